@@ -12,7 +12,7 @@ from attiq.settings.schema import whole
 from attiq.sim.dynamics import Dynamics
 from attiq.sim.errors import Calibration
 from attiq.sim.faults import Faults, clock_readings
-from attiq.sim.keys import Scenario
+from attiq.sim.keys import Fault, Scenario
 from attiq.sim.scenario import ScenarioSource, load_scenario
 from attiq.sim.sensors import (
     GyroModel,
@@ -87,7 +87,13 @@ def _joined(parts: list[Flight]) -> Flight:
 def simulate_chunks(scenario: Scenario | ScenarioSource = None, seed: int = 0) -> Iterator[Flight]:
     """The same flight a stretch at a time, in memory that does not grow with its length."""
     scenario = load_scenario(scenario)
-    spacecraft = _Spacecraft(scenario, whole(0)(seed, "the seed"))
+    return chunks_in(World(scenario, whole(0)(seed, "the seed")))
+
+
+def chunks_in(world: World, *further: Fault) -> Iterator[Flight]:
+    """With further faults of sensors. Flights in one world share the work on its true motion."""
+    scenario = replace(world.scenario, fault=(*world.scenario.fault, *further))
+    spacecraft = _Spacecraft(scenario, world)
     shortest = min([scenario.gyro.interval, *(sensor.interval for sensor in scenario.sensors)])
     gyro_step = nanoseconds(scenario.gyro.interval)
     length = gyro_step * max(1, STRETCH * nanoseconds(shortest) // gyro_step)
@@ -96,14 +102,13 @@ def simulate_chunks(scenario: Scenario | ScenarioSource = None, seed: int = 0) -
 
 
 class _Spacecraft:
-    def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._scenario = scenario
-        self._world = world = World(scenario, seed)
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        self._scenario, self._world = scenario, world
         self._gyro, self._position = GyroModel(world), PositionModel(world)
         self._tachometers = TachometerModel(world)
         self._vectors = {name: VectorModel(world, name) for name in scenario.vector}
         self._trackers = {name: TrackerModel(world, name) for name in scenario.tracker}
-        self._faults = Faults(scenario, seed)
+        self._faults = Faults(scenario, world.seed)
 
     def _samples(self, start: int, end: int) -> dict[str, Samples]:
         """Of each sensor that goes in the log."""

@@ -15,12 +15,14 @@ from attiq.settings import Settings, load_settings
 from attiq.settings.schema import any_table, is_list, number, one_of, table_of, whole
 from attiq.setup import Setup, filter_named, plan
 from attiq.sim.campaign.fingerprint import fingerprint
+from attiq.sim.fault_keys import SENSOR_FAULTS
 from attiq.sim.flight import simulate
 from attiq.sim.keys import Scenario, Vector, nonzero
 from attiq.sim.scenario import ScenarioSource, changed, load_scenario, read_tables
 from attiq.sim.tuning import without_learning
 
 MOST_POINTS = 1000
+FAULT_KINDS = ("frozen", "stuck", "jump", "creep", "late", "wild", "intermittent")
 
 
 def _read_filters(value: Any, where: str) -> tuple[str, ...]:
@@ -44,6 +46,13 @@ def _read_sweep(value: Any, where: str) -> dict[str, list[Any]]:
     return sweep
 
 
+def _read_kinds(value: Any, where: str) -> tuple[str, ...]:
+    kinds = [value] if isinstance(value, str) else value
+    if not is_list(kinds) or not len(kinds):
+        raise SettingsError(f"{where} must be a list of kinds of fault, not {value!r}")
+    return tuple(dict.fromkeys(one_of(*SENSOR_FAULTS)(kind, where) for kind in kinds))
+
+
 @dataclass(frozen=True)
 class Design:
     runs: Annotated[int, whole(1)] = 100
@@ -54,6 +63,9 @@ class Design:
     steady_from: Annotated[float, number(0, 1)] = 0.5
     sweep: Annotated[Mapping[str, list[Any]], _read_sweep] = field(default_factory=dict)
     boresight: Annotated[Vector, nonzero(3, normalise=True)] = (0.0, 0.0, 1.0)
+    fault_kinds: Annotated[tuple[str, ...], _read_kinds] = FAULT_KINDS
+    fault_from: Annotated[float, number(0, 1)] = 0.5
+    fault_until: Annotated[float, number(0, 1)] = 0.7
 
 
 @dataclass(frozen=True)

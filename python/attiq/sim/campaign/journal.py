@@ -6,21 +6,22 @@ Each of those lines begins with a CRC-32, so that one that is torn or damaged is
 
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Generic, TypeVar
 
 from attiq.core.errors import InputError
-from attiq.sim.campaign.outcome import Outcome
+
+T = TypeVar("T")
 
 FORMAT, VERSION = "attiq campaign journal", 2
 _CRC_END = len('["00000000",')
 
 
-class Journal:
+class Journal(Generic[T]):
     """Read the flights that are `done`, to the last, before the first `append`."""
 
-    def __init__(self, path: Path, fingerprint: str) -> None:
+    def __init__(self, path: Path, fingerprint: str, outcome: Callable[..., T]) -> None:
         header = {"format": FORMAT, "version": VERSION, "campaign": fingerprint}
         self._file: BinaryIO = path.open("r+b" if path.exists() else "w+b")
         first = self._file.readline()
@@ -30,9 +31,9 @@ class Journal:
         # Lines of version 1 only lack some figures, so a new header upgrades such a journal.
         self._file.seek(0)
         self._file.write(json.dumps(header).encode().ljust(len(first) - 1) + b"\n")
-        self._count = 0
+        self._outcome, self._count = outcome, 0
 
-    def done(self) -> Iterator[list[Outcome]]:
+    def done(self) -> Iterator[list[T]]:
         for line in iter(self._file.readline, b""):
             body = line[_CRC_END:-2]
             if line != _line(body) or (content := json.loads(body))["flight"] != self._count:
@@ -40,9 +41,9 @@ class Journal:
                 self._file.truncate()
                 return
             self._count += 1
-            yield [Outcome(**outcome) for outcome in content["outcomes"]]
+            yield [self._outcome(**outcome) for outcome in content["outcomes"]]
 
-    def append(self, outcomes: list[Outcome]) -> None:
+    def append(self, outcomes: list[T]) -> None:
         content = {"flight": self._count, "outcomes": [vars(outcome) for outcome in outcomes]}
         self._file.write(_line(json.dumps(content, separators=(",", ":")).encode()))
         self._file.flush()

@@ -3,10 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from attiq.core.arrays import Floats, Mask
+from attiq.core.arrays import Floats, Mask, Words
+from attiq.core.codes import Mode
 from attiq.core.units import DEGREE
 
 LEAST_ERROR, LEAST_SIGMAS = DEGREE, 5
+
+
+def is_trusted(mode: Words) -> Mask:
+    return np.asarray((mode == int(Mode.TRACKING)) | (mode == int(Mode.COASTING)))
 
 
 def is_misleading(error: Floats, sigma: ArrayLike, trusted: Mask) -> Mask:

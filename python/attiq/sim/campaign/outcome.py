@@ -12,7 +12,7 @@ from attiq.core.result import Result
 from attiq.core.rotations import lengths, turn_between
 from attiq.engines import make_engine
 from attiq.sim.campaign.design import Design, Point
-from attiq.sim.campaign.misleading import Misleading, is_misleading
+from attiq.sim.campaign.misleading import Misleading, is_misleading, is_trusted
 from attiq.sim.flight import Flight, simulate_chunks
 
 CURVE_POINTS = 201
@@ -88,7 +88,7 @@ class _Scorer:
         total, seconds, mode = lengths(error), flight.seconds, result.mode.copy()
         self._add_curve(seconds, total)
         self._add_convergence(seconds, total)
-        trusted = (mode == int(Mode.TRACKING)) | (mode == int(Mode.COASTING))
+        trusted = is_trusted(mode)
         if not np.isnan(result.sigma[0, 0]):
             self._add_consistency(error, result, mode == int(Mode.TRACKING))
             self._misleading = self._misleading or Misleading()

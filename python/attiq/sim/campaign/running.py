@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from attiq.sim.scenario import ScenarioSource
 # A task of this many rows takes about a quarter of a second.
 ROWS_PER_TASK = 400_000
 
+T = TypeVar("T")
 Watcher = Callable[[int, Tally, Outcome], None]
 
 
@@ -46,20 +48,14 @@ def run_campaign(
     """
     if not isinstance(campaign, Campaign):
         campaign = load_campaign(campaign)
-    if workers is not None and (workers < 1 or scheduler):
-        raise InputError("give either a scheduler, or a number of workers from 1 up")
     design = campaign.design
     tallies = [
         [Tally(name, p.swept, p.scenario.duration, design.steady_from) for name in design.filters]
         for p in campaign.points
     ]
-    with ExitStack() as stack:
-        kept = None
-        if journal is not None:
-            kept = stack.enter_context(closing(Journal(Path(journal), campaign.fingerprint)))
-        flights = stack.enter_context(closing(_outcomes(campaign, kept, workers, scheduler)))
-        for flight, outcomes in enumerate(flights):
-            seed, point = campaign.seed_and_point(flight)
+    job = Job(campaign, fly, Outcome, campaign.fingerprint, len(design.filters))
+    with closing(flown(job, workers, scheduler, journal)) as flights:
+        for seed, point, outcomes in flights:
             for tally, outcome in zip(tallies[point], outcomes, strict=True):
                 tally.add(seed, outcome)
                 if watcher:
@@ -68,25 +64,53 @@ def run_campaign(
 
 
 @dataclass(frozen=True)
-class _Task:
+class Job(Generic[T]):
+    """What is done with each seed at each point, and how a journal knows and reads its outcomes."""
+
+    campaign: Campaign
+    fly: Callable[[Point, Design, int], list[T]]
+    outcome: type[T]
+    fingerprint: str
+    runs_per_flight: int
+
+
+def flown(
+    job: Job[T], workers: int | None, scheduler: str | None, journal: str | PathLike[str] | None
+) -> Generator[tuple[int, int, list[T]], None, None]:
+    """Each flight's seed, the place of its point, and its outcomes."""
+    if workers is not None and (workers < 1 or scheduler):
+        raise InputError("give either a scheduler, or a number of workers from 1 up")
+    with ExitStack() as stack:
+        kept = None
+        if journal is not None:
+            kept = Journal(Path(journal), job.fingerprint, job.outcome)
+            stack.callback(kept.close)
+        flights = stack.enter_context(closing(_outcomes(job, kept, workers, scheduler)))
+        for flight, outcomes in enumerate(flights):
+            yield *job.campaign.seed_and_point(flight), outcomes
+
+
+@dataclass(frozen=True)
+class _Task(Generic[T]):
     software: str
+    fly: Callable[[Point, Design, int], list[T]]
     design: Design
     flights: list[tuple[int, Point]]
 
 
-def _work(task: _Task) -> list[list[Outcome]]:
+def _work(task: _Task[T]) -> list[list[T]]:
     if software() != task.software:
         raise InputError(f"a worker has {software()}, but the campaign has {task.software}")
     # Once it has freed so large a block, glibc keeps the flights' smaller ones for the next flight.
     # Faulting them in afresh took a quarter of the time.
     np.empty(2**24, np.uint8)
-    return [fly(point, task.design, seed) for seed, point in task.flights]
+    return [task.fly(point, task.design, seed) for seed, point in task.flights]
 
 
 def _outcomes(
-    campaign: Campaign, journal: Journal | None, workers: int | None, scheduler: str | None
-) -> Generator[list[Outcome], None, None]:
-    done = 0
+    job: Job[T], journal: Journal[T] | None, workers: int | None, scheduler: str | None
+) -> Generator[list[T], None, None]:
+    campaign, done = job.campaign, 0
     for outcomes in islice(journal.done() if journal else (), campaign.flights):
         done += 1
         yield outcomes
@@ -94,7 +118,7 @@ def _outcomes(
     if not left:
         return
     workers = min(workers or cores(), len(left))
-    tasks = _tasks(campaign, left, workers)
+    tasks = _tasks(job, left, workers)
     batches = (
         on_cluster(_work, tasks, scheduler) if scheduler else on_this_machine(_work, tasks, workers)
     )
@@ -106,11 +130,13 @@ def _outcomes(
                 yield outcomes
 
 
-def _tasks(campaign: Campaign, flights: range, workers: int) -> Iterator[_Task]:
+def _tasks(job: Job[T], flights: range, workers: int) -> Iterator[_Task[T]]:
+    campaign = job.campaign
     rows = max(point.scenario.duration / point.scenario.gyro.interval for point in campaign.points)
-    by_rows = int(ROWS_PER_TASK / (len(campaign.design.filters) * max(rows, 2000)))
+    by_rows = int(ROWS_PER_TASK / (job.runs_per_flight * max(rows, 2000)))
     size = max(1, min(by_rows, len(flights) // (TASKS_PER_WORKER * workers)))
     version = software()
     for start in range(0, len(flights), size):
         places = map(campaign.seed_and_point, flights[start : start + size])
-        yield _Task(version, campaign.design, [(seed, campaign.points[p]) for seed, p in places])
+        points = [(seed, campaign.points[p]) for seed, p in places]
+        yield _Task(version, job.fly, campaign.design, points)

@@ -6,11 +6,18 @@ import shlex
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from attiq.sim.campaign.design import Campaign
 from attiq.sim.campaign.outcome import AXES, Outcome
 from attiq.sim.campaign.tally import Tally
+
+
+class Case(Protocol):
+    """One filter at one point of the sweep."""
+
+    filter: str
+    swept: Mapping[str, Any]
 
 
 class TextTable(NamedTuple):
@@ -32,15 +39,15 @@ def _inline(value: Any) -> str:
     return json.dumps(value) if isinstance(value, str | bool) else str(value)
 
 
-def case_name(tally: Tally) -> str:
-    return ", ".join([tally.filter, *map(shown, tally.swept.values())])
+def case_name(case: Case) -> str:
+    return ", ".join([case.filter, *map(shown, case.swept.values())])
 
 
 def degrees(angle: float) -> str:
     return "–" if math.isnan(angle) else f"{math.degrees(angle):#.3g}".rstrip(".") + "°"
 
 
-def _seconds(time: float) -> str:
+def seconds(time: float) -> str:
     if math.isnan(time):
         return "–"
     return "never" if math.isinf(time) else f"{float(f'{time:.3g}'):,g} s"
@@ -80,7 +87,7 @@ def readable(campaign: Campaign, tallies: Sequence[Tally]) -> list[TextTable]:
             ["median", "95%", "failures", "worst seed"],
             [
                 [
-                    *(_seconds(t.convergence.percentile(percent)) for percent in (50, 95)),
+                    *(seconds(t.convergence.percentile(percent)) for percent in (50, 95)),
                     f"{t.failures:,} of {t.runs:,}",
                     str(t.worst_seed),
                 ]
@@ -107,8 +114,8 @@ def readable(campaign: Campaign, tallies: Sequence[Tally]) -> list[TextTable]:
                 [
                     _figure(t.misleading.share, ".3%"),
                     _figure(t.misleading.runs, ","),
-                    _seconds(t.misleading.time),
-                    _seconds(t.misleading.spell),
+                    seconds(t.misleading.time),
+                    seconds(t.misleading.spell),
                     _figure(t.misleading.seed, ""),
                 ]
                 for t in tallies
@@ -122,28 +129,21 @@ def worst_case(tallies: Sequence[Tally]) -> Tally:
 
 
 def replay_commands(
-    campaign: Campaign, tally: Tally, scenario: Path | None, changes: Mapping[str, Any]
+    campaign: Campaign, filter: str, seed: int, scenario: Path | None, changes: Mapping[str, Any]
 ) -> list[str]:
-    """The commands that fly a tally's worst run alone."""
+    """The commands that fly one run alone."""
     simulate = ["attiq", "simulate", *([str(scenario)] if scenario else [])]
-    for key, value in {**changes, **tally.swept}.items():
+    for key, value in changes.items():
         if not key.startswith("campaign."):
             simulate += ["--set", f"{key}={shown(value)}"]
-    simulate += [
-        "--seed",
-        str(tally.worst_seed),
-        "-o",
-        "worst.csv",
-        "--write-settings",
-        "worst.toml",
-    ]
-    run = ["attiq", "run", "worst.csv", "--settings", "worst.toml", "--filter", tally.filter]
+    simulate += ["--seed", str(seed), "-o", "worst.csv", "--write-settings", "worst.toml"]
+    run = ["attiq", "run", "worst.csv", "--settings", "worst.toml", "--filter", filter]
     return [shlex.join(simulate), shlex.join([*run, "--precision", campaign.design.precision])]
 
 
 def run_row(seed: int, tally: Tally, run: Outcome) -> dict[str, Any]:
     return {
-        **_case_cells(tally),
+        **case_cells(tally),
         "seed": seed,
         "failed": int(run.converged is None),
         "converged": run.converged,
@@ -181,8 +181,8 @@ def summary_row(tally: Tally) -> dict[str, Any]:
         "misleading_runs": tally.misleading.runs,
         "misleading_seed": tally.misleading.seed,
     }
-    return _case_cells(tally) | {k: v if math.isfinite(v) else None for k, v in figures.items()}
+    return case_cells(tally) | {k: v if math.isfinite(v) else None for k, v in figures.items()}
 
 
-def _case_cells(tally: Tally) -> dict[str, Any]:
-    return {"filter": tally.filter, **{key: shown(value) for key, value in tally.swept.items()}}
+def case_cells(case: Case) -> dict[str, Any]:
+    return {"filter": case.filter, **{key: shown(value) for key, value in case.swept.items()}}
