@@ -9,6 +9,7 @@ All the seeds advance together, as one array.
 """
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -48,10 +49,13 @@ class Run:
 def fly(scenario, seeds, *, learn=True, told=None, start_sigma=START_SIGMA, torque_noise=None):
     """Without `learn` it is a plain EKF of six states. `told` is the scenario that it believes in,
     if that is not the one that is flown. With `torque_noise`, in N m √s, it leaves the gyro
-    out and uses the body's dynamics."""
-    scenario = replace(load_scenario(scenario), references="vectors")
-    told = scenario if told is None else load_scenario(told)
-    seconds, series = _stacked(scenario, seeds, with_dynamics=torque_noise is not None)
+    out and uses the body's dynamics. Of a list of scenarios with the same times and sensors, each
+    flies every seed, one scenario after another."""
+    scenarios = scenario if isinstance(scenario, list) else [scenario]
+    scenarios = [replace(load_scenario(each), references="vectors") for each in scenarios]
+    told = scenarios[0] if told is None else load_scenario(told)
+    runs = list(product(scenarios, seeds))
+    seconds, series = _stacked(runs, with_dynamics=torque_noise is not None)
     layout = Layout(start_sigma, learn)
     motion = (
         Gyro(layout, told.gyro) if torque_noise is None else RigidBody(layout, told, torque_noise)
@@ -67,7 +71,7 @@ def fly(scenario, seeds, *, learn=True, told=None, start_sigma=START_SIGMA, torq
 
     ekf = Ekf(layout, truth(0))
     motion.start(ekf.state, samples(0))
-    error, variance = np.empty((2, len(seconds), len(seeds), 3))
+    error, variance = np.empty((2, len(seconds), len(runs), 3))
     for row in range(len(seconds)):
         if row:
             ekf.propagate(motion, samples(row - 1), samples(row), seconds[row] - seconds[row - 1])
@@ -81,17 +85,17 @@ def fly(scenario, seeds, *, learn=True, told=None, start_sigma=START_SIGMA, torq
     return Run(seconds, error.swapaxes(0, 1), np.sqrt(variance).swapaxes(0, 1), learnt)
 
 
-def _stacked(scenario, seeds, with_dynamics):
-    """Each series by row, seed and component. Rows are at the gyro's times."""
-    assert not any(sensor.delay for sensor in scenario.sensors), "the yardstick knows no delays"
+def _stacked(runs, with_dynamics):
+    """Each series by row, run and component. Rows are at the gyro's times."""
     series = {}
-    for place, seed in enumerate(seeds):
+    for place, (scenario, seed) in enumerate(runs):
+        assert not any(sensor.delay for sensor in scenario.sensors), "the yardstick knows no delays"
         flight = simulate(scenario, seed)
         assert np.allclose(np.diff(flight.seconds), scenario.gyro.interval), "sample with the gyro"
         more = _for_dynamics(flight, seed) if with_dynamics else {}
         for name, values in {**flight.log.series, **more}.items():
             if name not in series:
-                series[name] = np.full((len(values), len(seeds), values.shape[1]), np.nan)
+                series[name] = np.full((len(values), len(runs), values.shape[1]), np.nan)
             series[name][:, place] = values
     return flight.seconds, series
 
