@@ -13,6 +13,7 @@ from attiq.settings.blocks import BLOCK_GYRO_MATRIX, blocks_of, blocks_of_sensor
 from attiq.settings.declaration import filled
 from attiq.settings.keys import FRAMES
 from attiq.settings.resolve import core_settings, run_defaults
+from attiq.settings.start import for_log
 from attiq.settings.structs import (
     AhrsSettings,
     CoreSettings,
@@ -108,11 +109,16 @@ def plan(
     precision: str = "f32",
     frame: str | None = None,
     utc_offset: int = 0,
+    first_time: int | None = None,
 ) -> Setup:
-    """For a log with these series and widths. Sensors that only the settings name keep a slot."""
+    """For a log with these series and widths. Sensors that only the settings name keep a slot.
+
+    `first_time` is the log's first stamp. An `[initial]` for another log is left out, with a note.
+    """
+    settings, left_out = for_log(settings, None if first_time is None else first_time + utc_offset)
     kind = filter_named(filter)
     roles, notes = _roles(series, settings)
-    notes += _filter_notes(kind, settings, precision)
+    notes += _filter_notes(kind, settings, precision) + left_out
     trackers = tuple(sorted({*tracker_names(series), *settings.table("tracker")}))
     _check_sensors(kind, series, roles, trackers)
     enabled = (name for name in series if settings.table("vector", name).get("enabled", True))

@@ -85,6 +85,7 @@ def test_a_steady_spin_hides_alignment_delay_and_gyro_scale():
     found = calibrate(log)
     hidden = [("mag", "alignment"), ("mag", "delay"), ("gyro", "scale")]
     assert {found.estimate(*key).outcome for key in hidden} == {"declined"}
+    assert not outcomes(found, "initial")
     assert found.settings.table("vector", "mag")["offset"] == pytest.approx([20, -5, 9], abs=0.5)
 
 

@@ -36,7 +36,7 @@ def test_the_defaults_in_c_are_the_models(precision):
 
 
 @pytest.mark.parametrize(
-    ("table", "key"), [k for k in every_key() if k[1] not in ("hemisphere", "frame")]
+    ("table", "key"), [k for k in every_key() if k[1] not in ("hemisphere", "frame", "log_start")]
 )
 def test_every_key_reaches_the_core(table, key):
     unusual = {

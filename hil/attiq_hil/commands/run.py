@@ -88,7 +88,14 @@ def command(
             if session.sensor:
                 series, chunks = session.sensor.stream()
             plan = Plan(
-                series, given, filter=filter, precision=precision, frame=frame, tle=tle, epoch=epoch
+                series,
+                given,
+                filter=filter,
+                precision=precision,
+                frame=frame,
+                tle=tle,
+                epoch=epoch,
+                source=source,
             )
             if write_settings is not None:
                 check_learns(plan.setup)

@@ -170,6 +170,7 @@ def _planned(
         precision=precision,
         frame=frame,
         utc_offset=whereabouts.utc_offset,
+        first_time=int(log.time[0]) if len(log) else None,
     )
     for note in setup.notes:
         warnings.warn(note, stacklevel=_depth_in_this_module() + 1)

@@ -10,8 +10,10 @@ from attiq.core.errors import InputError
 from attiq.core.files import MIB, check_writable, read_bytes
 from attiq.engines import Engine
 from attiq.log import Log
+from attiq.logs import Source
 from attiq.orbit import Tle, Whereabouts
 from attiq.settings import Settings
+from attiq.settings.start import is_for_one_log
 from attiq.setup import plan
 
 
@@ -28,6 +30,7 @@ class Plan:
         frame: str | None = None,
         tle: Path | None = None,
         epoch: str | None = None,
+        source: Source | None = None,
     ) -> None:
         self.orbit = None if tle is None else Tle(tle, warn)
         self._whereabouts = Whereabouts(self.orbit, epoch)
@@ -38,11 +41,16 @@ class Plan:
             precision=precision,
             frame=frame,
             utc_offset=self._whereabouts.utc_offset,
+            first_time=_first_time(source) if source and is_for_one_log(settings) else None,
         )
 
     def prepared(self, chunk: Log) -> Log:
         """The chunk as the engines take it: with the orbit, if elements were given."""
         return self._whereabouts.locate(chunk, self.setup)
+
+
+def _first_time(source: Source) -> int | None:
+    return next((int(chunk.time[0]) for chunk in source.chunks()), None)
 
 
 def restore_from(engine: Engine, checkpoint: Path) -> None:

@@ -13,6 +13,7 @@ from attiq.core.result import Learnt
 from attiq.engines.engine import Engine, calibration_dtype, slots_with_gyro
 from attiq.engines.model import calibration_of, model_of
 from attiq.settings import Settings, load_settings, merged_tables
+from attiq.settings.start import without_start
 from attiq.setup import Setup
 
 # s. An upload is used some time after the log's end, and an offset walks on meanwhile.
@@ -48,7 +49,7 @@ def upload_settings(engine: Engine) -> Settings:
             "settings: end the log where the attitude is known"
         )
     learnt = calibrations(engine)
-    settings = with_learnt(engine.setup, learnt, age=UPLOAD_AGE)
+    settings = without_start(with_learnt(engine.setup, learnt, age=UPLOAD_AGE))
     no_bias = {"initial": {"bias": np.zeros(3)}} if "bias" in settings.table("initial") else {}
     return settings.merged({"gyro": {"offset": learnt["gyro"].offset}, **no_bias})
 

@@ -14,6 +14,8 @@ from attiq.settings.toml import read_toml
 
 __all__ = ["Settings", "load_settings"]
 
+_ONE_LOG = "# For the log that starts at log_start alone. Other runs and exports leave it out."
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -41,6 +43,8 @@ class Settings:
         import tomli_w
 
         spread_out = tomli_w.dumps(self.tables)
+        if "log_start" in self.table("initial"):
+            spread_out = spread_out.replace("[initial]\n", f"[initial]\n{_ONE_LOG}\n")
         return re.sub(r",\n +", ", ", re.sub(r"(?<=\[)\n +|,\n *(?=\])", "", spread_out))
 
 

@@ -23,6 +23,7 @@ _ORBIT: Schema = {"frame": _LOG_FRAME, "clock_offset": number(-4e9, 4e9)}
 # No struct holds these as they are. `resolve.py` turns `gain` and `mounting` into members.
 _HOST_KEYS: dict[str, dict[str, Reader]] = {
     "filter": {"gain": gain},
+    "initial": {"log_start": number(-1e10, 1e10)},
     "gyro": {"mounting": rotation},
     "vector": {"mounting": rotation, "hemisphere": one_of("north", "south")},
     "tracker": {"frame": _LOG_FRAME},

@@ -37,6 +37,8 @@ def _text(estimate: Parameter) -> str:
         amount = f"no error, within ± {numbers(np.nanmax(sigma), 2)}{unit}"
     elif np.isnan(value).all():
         amount = ""
+    elif estimate.quantity == "quaternion":
+        amount = f"{numbers(value, 3)} ± {degrees(sigma[0])}"
     else:
         doubt = "" if np.isnan(sigma).all() else f" ± {numbers(sigma, 2)}"
         digits = 4 if estimate.quantity in ("offset", "bias") else 3

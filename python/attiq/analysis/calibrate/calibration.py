@@ -9,6 +9,7 @@ from attiq.analysis.calibrate.noise import noise, takes_innovations
 from attiq.analysis.calibrate.parameter import Parameter
 from attiq.analysis.calibrate.refine import refined
 from attiq.analysis.calibrate.residuals import Residual, residuals
+from attiq.analysis.calibrate.starts import with_start
 from attiq.analysis.calibrate.tuning import rough_levels, tables_of
 from attiq.analysis.fitting.examination import Examination, examine
 from attiq.analysis.fitting.given import rounded
@@ -18,6 +19,7 @@ from attiq.core.errors import InputError
 from attiq.log import Log
 from attiq.orbit import Tle, TleSource
 from attiq.settings import Settings, SettingsSource, load_settings
+from attiq.settings.start import without_start
 
 _SAMPLES = 6000
 
@@ -74,12 +76,13 @@ def _calibrated(found: Examination) -> tuple[list[Parameter], Settings]:
 def calibrate(
     log: Log, settings: SettingsSource = None, *, utc_offset: int = 0, tle: TleSource | None = None
 ) -> Calibration:
-    """Every setting that is given is kept. The log's truth, if any, is not used.
+    """Every setting that is given is kept, but for an `[initial]` that holds for one log alone.
 
+    The log's truth, if any, is not used.
     `utc_offset` is the Unix time, in nanoseconds, at which the log's clock read zero.
     """
     elements = tle if tle is None or isinstance(tle, Tle) else Tle(tle)
-    recording = load(log, load_settings(settings), utc_offset, elements)
+    recording = load(log, without_start(load_settings(settings)), utc_offset, elements)
     found, rough = examine(recording, held_terms(recording), _SAMPLES), None
     if takes_innovations(found) and (first := rough_levels(found, _calibrated(found)[1])):
         replay, rough = first
@@ -87,7 +90,8 @@ def calibrate(
     estimates, result = _calibrated(found)
     noises, levels = noise(found, result, rough)
     result = result.merged(levels)
-    estimates += noises
+    starts, result = with_start(found, result) if rough is not None else ([], result)
+    estimates += {(e.sensor, e.quantity): e for e in noises + starts}.values()
     estimates += [
         Parameter(name, "all", "declined", remark=r) for name, r in recording.unused.items()
     ]

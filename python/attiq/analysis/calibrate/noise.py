@@ -6,7 +6,6 @@ import numpy as np
 
 from attiq.analysis.calibrate.allan import Walk, random_walks
 from attiq.analysis.calibrate.parameter import Parameter
-from attiq.analysis.calibrate.starts import best_start
 from attiq.analysis.calibrate.tuning import (
     ANGLE_WALK,
     RATE_WALK,
@@ -132,10 +131,4 @@ def noise(
         for e in _search(found, settings, rough)
         if e.quantity not in given.table(e.sensor)
     ]
-    if len(found.corrected.witnesses) == 1:
-        tuned = settings.merged(_tables(given, estimates))
-        estimates = [
-            best_start(found.recording, tuned, e) if e.quantity == "bias_sigma" else e
-            for e in estimates
-        ]
     return estimates, _tables(given, estimates)

@@ -1,58 +1,151 @@
-"""Choose among starts of the filter that end in different attitudes.
+"""Where a log starts, if a second attitude fits it almost as well as the likeliest.
 
-With one direction and a steady spin, a second attitude can fit almost as well as the true one, and
-which of them the filter acquires is chance. Only the whole recording tells them apart. `bias_sigma`
-changes the start and little else, so it is the setting that is varied.
+With one direction and a steady spin, which of the two a filter acquires is chance, and only the
+whole recording tells them apart. So filters begin all round the last direction and run backwards.
+Each arrives at a first attitude and bias, with their covariance and the recording's likelihood.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
-from attiq.analysis.calibrate.innovations import Innovations, heard, run
-from attiq.analysis.calibrate.likelihood import costs
+from attiq.analysis.calibrate.bank import Course, Tracks, follow, round_direction
+from attiq.analysis.calibrate.innovations import run
 from attiq.analysis.calibrate.parameter import Parameter
-from attiq.analysis.calibrate.tuning import MOST_ROWS
-from attiq.analysis.fitting.given import rounded
+from attiq.analysis.calibrate.tuning import MOST_ROWS, WORTHWHILE
+from attiq.analysis.fitting.examination import Examination
+from attiq.analysis.fitting.given import Given, nested, rounded
 from attiq.analysis.fitting.recording import Recording
-from attiq.core.result import Result
+from attiq.analysis.fitting.sensors import GyroRates, Kind, Witness, spread_over
+from attiq.core.arrays import Floats
+from attiq.core.time import NANOSECONDS_PER_SECOND
 from attiq.settings import Settings
 
-_FACTORS = (1, 0.7, 1.4, 0.5, 2, 0.35, 0.25, 0.18, 0.12, 0.08)
-# Of quaternions: attitudes that are 30° apart.
-_SAME_ATTITUDE = np.cos(np.radians(15))
+_SAMPLES = 6000
+_HYPOTHESES = 12
+# rad between attitudes that count as two.
+_APART = 0.5
+# In log-likelihood per sample, which is also a share of the innovations' mean square.
+_ALMOST = 0.1
+# Over so many samples, a mean square of twice the expected is no accident.
+_STRETCH, _NOISIER = 100, 2.0
+# The run goes over the samples that gave the start, so it gets a quarter of their information.
+_WIDENING = 2.0
 
 
-def _cost(result: Result) -> float:
-    """Per sample, leaving out the first quarter, in which the starts differ anyway."""
-    total = 0.0
-    for reports in result[len(result) // 4 :].sensors.values():
-        rows = heard(reports)
-        angle = reports.innovation[rows].astype(np.float64)
-        variance = reports.variance[rows, None].astype(np.float64) / 2 + 1e-30
-        total += costs(Innovations(angle, variance, np.array(2 / 3))).sum() / max(len(rows), 1)
-    return total
+def _by_stretch(values: Floats) -> Floats:
+    stretches = np.array_split(values, max(len(values) // _STRETCH, 1))
+    return np.array([stretch.mean(axis=0) for stretch in stretches])
 
 
-def _agree(one: Result, other: Result) -> bool:
-    cosines = np.abs(np.sum(one.quaternion * other.quaternion, axis=1))
-    return bool(np.median(cosines[len(one) // 4 :]) > _SAME_ATTITUDE)
+@dataclass(frozen=True)
+class _Start:
+    """The likeliest. `margin` is its lead in log-likelihood over any other first attitude."""
+
+    track: Rotation
+    bias: Floats
+    sigma: float
+    margin: float
+    excess: float
+    """The noisiest stretch's mean square over the expected, and at least 1."""
+
+    @classmethod
+    def of(cls, tracks: Tracks) -> "_Start":
+        """A stretch that is noisier than expected, under every hypothesis, counts for less."""
+        excesses = np.maximum(_by_stretch(tracks.normalised).min(axis=1), 1)
+        costs = (1 / excesses) @ _by_stretch(tracks.cost) * len(tracks.cost) / len(excesses)
+        best, firsts = costs.argmin(), Rotation.from_matrix(tracks.last.attitude)
+        rivals = costs[(firsts * firsts[best].inv()).magnitude() > _APART]
+        excess = float(excesses.max())
+        variance = np.linalg.eigvalsh(tracks.last.covariance[best, :3, :3])[-1]
+        return cls(
+            Rotation.from_matrix(tracks.attitude[::-1, best]),
+            tracks.last.bias[best],
+            _WIDENING * float(np.sqrt(excess * variance)),
+            float(rivals.min(initial=np.inf) - costs[best]),
+            excess,
+        )
+
+    @property
+    def is_known(self) -> bool:
+        return self.margin > WORTHWHILE and self.sigma < _APART
 
 
-def _start(recording: Recording, settings: Settings, bias_sigma: float, precision: str) -> Result:
-    given = replace(recording.given, setup=replace(recording.given.setup, precision=precision))
-    trial = settings.merged({"gyro": {"bias_sigma": bias_sigma}})
-    return run(given, recording.log[:MOST_ROWS], trial)
+def _lone_direction(found: Examination) -> Witness | None:
+    witnesses = list(found.corrected.witnesses.values())
+    if len(witnesses) != 1 or witnesses[0].kind is Kind.TRACKER:
+        return None
+    return witnesses[0][spread_over(len(witnesses[0]), _SAMPLES)]
 
 
-def best_start(recording: Recording, settings: Settings, bias_sigma: Parameter) -> Parameter:
-    """A value that serves in the default precision, and in the other too if there is one."""
-    values = [rounded(factor * bias_sigma.value[0], 3) for factor in _FACTORS]
-    runs = [_start(recording, settings, value, "f32") for value in values]
-    likeliest = min(runs, key=_cost)
-    good = [value for value, r in zip(values, runs, strict=True) if _agree(r, likeliest)]
-    if len(good) == len(values):
-        return bias_sigma
-    in_both = (v for v in good if _agree(_start(recording, settings, v, "f64"), likeliest))
-    remark = "a second attitude fits almost as well; with this the filter acquires the likelier"
-    return replace(bias_sigma, value=np.array([next(in_both, good[0])]), remark=remark)
+def _initial(recording: Recording, start: _Start, tuned: Given) -> Settings:
+    """Its sigma is never so small that a run would trust it before the sensor agrees."""
+    first_time = int(recording.log.time[0]) + tuned.setup.utc_offset
+    initial = {
+        "log_start": first_time / NANOSECONDS_PER_SECOND,
+        "quaternion": rounded(start.track[0].as_quat(canonical=True), 4),
+        "sigma": rounded(max(start.sigma, float(tuned.in_force.max_sigma)), 2),
+    }
+    if (np.abs(start.bias) > tuned.in_force.initial.bias_sigma).any():
+        initial["bias"] = rounded(start.bias, 3)
+    return tuned.settings.merged({"initial": initial})
+
+
+def _covering_sigma(given: Given, tuned: Given, name: str, start: _Start) -> list[Parameter]:
+    """A filter that is told less takes the noisiest stretch for a wrong attitude, and leaves it."""
+    if start.excess < _NOISIER or {"sigma", "noise"} & set(given.table(name)):
+        return []
+    value = np.array([rounded(tuned.default(name, "sigma") * np.sqrt(start.excess), 3)])
+    remark = f"that of its noisiest stretch, {np.sqrt(start.excess):.1f} times the usual"
+    return [Parameter(name, "sigma", "set", value, remark=f"{remark}, so that the start is kept")]
+
+
+def _keeps_to(recording: Recording, settings: Settings, witness: Witness, start: _Start) -> bool:
+    log = recording.log[:MOST_ROWS]
+    estimates = Rotation.from_quat(run(recording.given, log, settings).quaternion)
+    seconds = np.maximum.accumulate(log.seconds)
+    rows = np.searchsorted(seconds, witness.time[witness.time <= seconds[-1]])
+    apart = (estimates[rows] * start.track[1 : len(rows) + 1].inv()).magnitude()
+    return bool(np.median(apart) < _APART)
+
+
+def _likeliest(gyro: GyroRates, witness: Witness, tuned: Given) -> _Start:
+    course = Course.backwards(gyro, witness, tuned)
+    bias_sigma = np.array(tuned.in_force.initial.bias_sigma, np.float64)
+    return _Start.of(follow(course, round_direction(course, _HYPOTHESES, bias_sigma)))
+
+
+def _need(recording: Recording, settings: Settings, witness: Witness, start: _Start) -> str | None:
+    """Why a run cannot be left to acquire by itself."""
+    if start.margin < _ALMOST * len(witness):
+        return "a second attitude fits almost as well"
+    if start.is_known and not _keeps_to(recording, settings, witness, start):
+        return "a run from an unknown attitude follows another"
+    return None
+
+
+def with_start(found: Examination, settings: Settings) -> tuple[list[Parameter], Settings]:
+    """`settings` hold the calibration and the noise. They change only if the log needs a start."""
+    recording, gyro, witness = found.recording, found.corrected.gyro, _lone_direction(found)
+    if gyro is None or witness is None or "quaternion" in settings.table("initial"):
+        return [], settings
+    tuned = Given(settings, replace(recording.given.setup, settings=settings))
+    start = _likeliest(gyro, witness, tuned)
+    if (need := _need(recording, settings, witness, start)) is None:
+        return [], settings
+    if not start.is_known or settings.table("initial"):
+        reason = "[initial] was given" if start.is_known else "it takes a second sensor to choose"
+        remark = f"{need}, so a run may be wrong: {reason}"
+        return [Parameter("initial", "quaternion", "declined", remark=remark)], settings
+
+    settings = _initial(recording, start, tuned)
+    sigmas = _covering_sigma(recording.given, tuned, witness.name, start)
+    for sigma in sigmas:
+        settings = settings.merged(nested(tuned.path(witness.name), {"sigma": sigma.value[0]}))
+    remark = f"for this log alone: {need}, and this is the likelier"
+    if not _keeps_to(recording, settings, witness, start):
+        remark += ". The filter does not keep to it, so do not rely on the run"
+    initial = settings.table("initial")
+    value, doubt = np.array(initial["quaternion"]), np.array([initial["sigma"]])
+    return [*sigmas, Parameter("initial", "quaternion", "set", value, doubt, remark)], settings

@@ -22,8 +22,8 @@ _WITH_RATE = "gyro", "scale_sigma"
 MOST_ROWS = 200_000
 # The sigma of a level's logarithm, above which it is only a guess.
 VAGUE = 0.35
-# In log-likelihood: what a level more must gain.
-_WORTHWHILE = 8.0
+# In log-likelihood: what a level more must gain, or one attitude over another.
+WORTHWHILE = 8.0
 _TWO_SIGMA = 2.0
 _HALVINGS = 5
 _LEAST_LEVEL = 1e-9
@@ -90,7 +90,7 @@ def _with_more_levels(replay: Replay, tuned: _Tuned, gyro: GyroRates) -> _Tuned:
         trials.append({ANGLE_WALK: walk / 2, _WITH_RATE: walk / gyro.usual_rate})
     best = min((_tune(replay, tuned.levels | more) for more in trials), key=lambda t: t.cost)
     is_clear = best.log_sigmas.get(_WITH_RATE, best.log_sigmas[ANGLE_WALK]).min() < VAGUE
-    return best if is_clear and best.cost < tuned.cost - _WORTHWHILE else tuned
+    return best if is_clear and best.cost < tuned.cost - WORTHWHILE else tuned
 
 
 def _bound(replay: Replay, levels: Levels, key: tuple[str, str]) -> Parameter:

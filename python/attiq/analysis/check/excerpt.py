@@ -87,17 +87,13 @@ def _bursts(time: Floats, centres: Floats) -> Indices:
     return np.unique(first[:, None] + np.arange(BURST))
 
 
-def _first_bias(given: Given) -> Floats:
-    return np.array(given.settings.table("initial").get("bias", [0.0] * 3))
-
-
 def _corrected(gyro: GyroRates, given: Given) -> GyroRates:
-    return replace(gyro, rate=given.correction("gyro").apply(gyro.rate) - _first_bias(given))
+    return replace(gyro, rate=given.correction("gyro").apply(gyro.rate) - given.bias)
 
 
 def _uncorrected(gyro: GyroRates, given: Given) -> GyroRates:
     correction = given.correction("gyro")
-    rate = (gyro.rate + _first_bias(given)) @ np.linalg.inv(correction.matrix).T
+    rate = (gyro.rate + given.bias) @ np.linalg.inv(correction.matrix).T
     return replace(gyro, rate=rate + correction.offset)
 
 

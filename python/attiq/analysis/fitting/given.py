@@ -15,6 +15,7 @@ from attiq.core.codes import Role
 from attiq.core.errors import InputError, SettingsError
 from attiq.log import vector_names
 from attiq.settings import Settings
+from attiq.settings.start import without_start
 from attiq.settings.structs import CoreSettings
 from attiq.setup import Setup, plan
 
@@ -53,14 +54,28 @@ class Given:
     setup: Setup
 
     @classmethod
-    def of(cls, series: Mapping[str, int], settings: Settings, utc_offset: int) -> "Given":
+    def of(
+        cls,
+        series: Mapping[str, int],
+        settings: Settings,
+        utc_offset: int,
+        first_time: int | None = None,
+    ) -> "Given":
         widths = _placeable(series, settings)
-        return cls(settings, plan(widths, settings, precision="f64", utc_offset=utc_offset))
+        setup = plan(
+            widths, settings, precision="f64", utc_offset=utc_offset, first_time=first_time
+        )
+        return cls(setup.settings, setup)
 
     @cached_property
     def in_force(self) -> CoreSettings:
         """With the defaults filled in."""
         return self.setup.core
+
+    @property
+    def bias(self) -> Floats:
+        """The gyro's, as given. That of one log's start says nothing of the rest of it."""
+        return np.array(without_start(self.settings).table("initial").get("bias", [0.0] * 3))
 
     @property
     def on_earth(self) -> bool:

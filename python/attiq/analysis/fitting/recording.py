@@ -190,7 +190,7 @@ def _gyro(stream: Stream, given: Given) -> GyroRates:
     rate = given.correction("gyro").apply(np.where(is_spike[:, None], 0, stream.readings))
     sound = ~(defects.after_gap(stream.time) | stream.clipped | is_spike)
     sound[0] = False
-    return GyroRates(stream.time, rate - given.settings.table("initial").get("bias", 0.0), sound)
+    return GyroRates(stream.time, rate - given.bias, sound)
 
 
 def _why_unused(name: str, stream: Stream, given: Given) -> str | None:
@@ -211,7 +211,8 @@ def series_of(log: Log) -> dict[str, str]:
 
 def placed(log: Log, settings: Settings, utc_offset: int, tle: Tle | None) -> tuple[Log, Given]:
     """The log as an engine takes it, and the run's choices."""
-    given = Given.of(log.widths | ({"pos": 3} if tle else {}), settings, utc_offset)
+    first_time = int(log.time[0]) if len(log) else None
+    given = Given.of(log.widths | ({"pos": 3} if tle else {}), settings, utc_offset, first_time)
     return located(log, given.setup, tle), given
 
 

@@ -34,7 +34,14 @@ def command(
     source = open_log(logs, columns=given.columns, rate=rate, epoch=epoch)
     check_outputs([output, report, save_checkpoint, write_settings], [*source.paths, settings, tle])
     plan = Plan(
-        source.series, given, filter=filter, precision=precision, frame=frame, tle=tle, epoch=epoch
+        source.series,
+        given,
+        filter=filter,
+        precision=precision,
+        frame=frame,
+        tle=tle,
+        epoch=epoch,
+        source=source,
     )
     if write_settings is not None:
         check_learns(plan.setup)
