@@ -35,6 +35,7 @@ static void start_unlearnt(attiq_estimator *estimator)
     if (estimator->blocks == 0U) {
         learnt->set_aside = REAL(0);
         learnt->elapsed = REAL(0);
+        learnt->corrected = vec3_all(REAL(0));
         learnt->steady = (attiq_steady_rate){vec3_all(REAL(0)), 0U};
     }
 }

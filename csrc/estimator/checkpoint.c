@@ -72,6 +72,7 @@ static const field learnt_fields[] = {
     FIELD(attiq_estimator, learnt.elapsed, FIELD_AMOUNT),
     FIELD(attiq_estimator, learnt.steady.rate, FIELD_REAL),
     FIELD(attiq_estimator, learnt.steady.changing, FIELD_WORD),
+    FIELD(attiq_estimator, learnt.corrected, FIELD_REAL),
     FIELD(attiq_estimator, learnt.field, FIELD_REAL),
     FIELD(attiq_estimator, learnt.gyro, FIELD_REAL),
     FIELD(attiq_estimator, learnt.vector, FIELD_REAL),

@@ -19,9 +19,6 @@ static void follow_gyro_offset(attiq_estimator *estimator)
     if (learns_bias && is_sound && (vec3_square(change) > REAL(0))) {
         *bias = vec3_flush(vec3_subtract(*bias, change));
         attiq_motion_shift(&estimator->motion, change);
-#if ATTIQ_WITH_LEARNING
-        estimator->learnt.steady.rate = vec3_subtract(estimator->learnt.steady.rate, change);
-#endif
     }
     estimator->motion.gyro.offset = offset;
 }

@@ -100,6 +100,7 @@ static void open_blocks(attiq_estimator *estimator)
                                real_flush(real_min(bias, MOST_BIAS_VARIANCE)));
     }
     learnt->is_open = true;
+    learnt->corrected = vec3_all(REAL(0));
     learnt->set_aside = REAL(0);
     estimator->filter.qkf.states = learnt->states;
 }
@@ -166,6 +167,19 @@ static void age_blocks(attiq_estimator *estimator, attiq_real duration)
     }
 }
 
+static void couple_blocks(attiq_estimator *estimator, time_step *step)
+{
+    attiq_learnt *const learnt = &estimator->learnt;
+    const attiq_vec3 rate = attiq_rate_without_noise(step, &learnt->steady);
+    const attiq_vec3 noise = vec3_add_scaled(step->angle, rate, -step->duration);
+    step->jitter =
+        vec3_flush(vec3_add(learnt->corrected, mat3_apply_transposed(&step->axes, noise)));
+    learnt->corrected = vec3_all(REAL(0));
+    if (has_block(estimator->blocks, BLOCK_GYRO_MATRIX)) {
+        attiq_gyro_couple_matrix(step, rate, learnt->first[BLOCK_GYRO_MATRIX]);
+    }
+}
+
 void attiq_step_blocks(attiq_estimator *estimator, time_step *step)
 {
     attiq_learnt *const learnt = &estimator->learnt;
@@ -177,12 +191,8 @@ void attiq_step_blocks(attiq_estimator *estimator, time_step *step)
         age_blocks(estimator, learnt->elapsed);
         learnt->elapsed = REAL(0);
     }
-    if (!has_block(estimator->blocks, BLOCK_GYRO_MATRIX)) {
-        return;
-    }
     if (learnt->is_open) {
-        attiq_gyro_couple_matrix(step, &estimator->filter.mean, learnt->first[BLOCK_GYRO_MATRIX],
-                                 &learnt->steady);
+        couple_blocks(estimator, step);
     } else {
         const attiq_real turn = COHERENT_TURN * real_sqrt(vec3_square(step->angle));
         const attiq_real variance = block_variance(estimator, BLOCK_GYRO_MATRIX) * turn;
@@ -217,13 +227,29 @@ void attiq_set_blocks_aside(attiq_estimator *estimator, observation *measurement
     }
 }
 
+/* The bias is in calibrated units, so it goes with the gyro's matrix. */
+static void follow_gyro_matrix(attiq_estimator *estimator, const attiq_real *correction)
+{
+    const attiq_mat3 error = {vec3_from(correction), vec3_from(&correction[3]),
+                              vec3_from(&correction[6])};
+    attiq_vec3 *const bias = &estimator->filter.mean.bias;
+    *bias = vec3_flush(vec3_add(*bias, mat3_apply(&error, *bias)));
+}
+
 void attiq_correct_blocks(attiq_estimator *estimator)
 {
     attiq_learnt *const learnt = &estimator->learnt;
-    for (uint32_t block = 0U; learnt->is_open && (block < BLOCKS); block++) {
+    if (!learnt->is_open) {
+        return;
+    }
+    const attiq_real *const correction = estimator->filter.qkf.correction;
+    learnt->corrected = vec3_add(learnt->corrected, vec3_from(&correction[STATE_ATTITUDE]));
+    if (has_block(estimator->blocks, BLOCK_GYRO_MATRIX)) {
+        follow_gyro_matrix(estimator, &correction[learnt->first[BLOCK_GYRO_MATRIX]]);
+    }
+    for (uint32_t block = 0U; block < BLOCKS; block++) {
         if (has_block(estimator->blocks, block)) {
-            attiq_correct_block(learnt, block,
-                                &estimator->filter.qkf.correction[learnt->first[block]]);
+            attiq_correct_block(learnt, block, &correction[learnt->first[block]]);
         }
     }
 }

@@ -34,7 +34,7 @@ static attiq_vec3 update_linear(attiq_qkf *filter, const observation *measuremen
         factor_measure(&factor, measurement->row, measurement->rows, measurement->states, &error);
     }
 #if ATTIQ_WITH_LEARNING
-    for (uint32_t j = CORE_STATES; j < filter->states; j++) {
+    for (uint32_t j = 0U; j < filter->states; j++) {
         filter->correction[j] = real_flush(error.at[j]);
     }
 #endif

@@ -23,7 +23,11 @@ static void couple_to_attitude(attiq_qkf *filter, const time_step *step)
             drift = vec3_add(drift, step->coupled[above].drift);
             above++;
         }
-        vec3_into(u, vec3_subtract(vec3_from(u), vec3_scale(drift, step->duration)));
+        attiq_vec3 top = vec3_from(u);
+        if (j >= CORE_STATES) {
+            top = vec3_add(top, vec3_cross(step->jitter, top));
+        }
+        vec3_into(u, vec3_subtract(top, vec3_scale(drift, step->duration)));
         u = &u[j];
     }
 }

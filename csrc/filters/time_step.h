@@ -19,6 +19,7 @@ typedef struct {
     attiq_mat3 axes;           /* the body's, at the end */
     attiq_vec3 angle_variance; /* rad², added about each of them */
     attiq_vec3 bias_variance;  /* (rad/s)², added to each bias */
+    attiq_vec3 jitter;         /* rad in reference axes: the mean's turn that was not the body's */
     uint32_t couplings;
     coupling coupled[MAX_COUPLINGS]; /* in the order of their states */
 } time_step;

@@ -38,6 +38,7 @@ void attiq_gyro_step(const attiq_mean *mean, const attiq_pending *pending,
     step->coupled[1] = (coupling){STATE_BIAS + 1U, swept.y};
     step->coupled[2] = (coupling){STATE_BIAS + 2U, swept.z};
     step->couplings = 3U;
+    step->jitter = vec3_all(REAL(0));
 }
 
 #if ATTIQ_WITH_LEARNING
@@ -45,13 +46,10 @@ void attiq_gyro_step(const attiq_mean *mean, const attiq_pending *pending,
 #define LEAST_CHANGE REAL(8)
 #define CHANGING_STEPS 32U
 
-/* A matrix's error acts through the rate. Were that always the measured rate, the gyro's own noise
- * would pass for motion, and a body at rest would seem to show that the gyro's gain is zero. */
-static attiq_vec3 rate_without_noise(const time_step *step, const attiq_mean *mean,
-                                     attiq_steady_rate *steady)
+attiq_vec3 attiq_rate_without_noise(const time_step *step, attiq_steady_rate *steady)
 {
     const attiq_real per_second = REAL(1) / real_max(step->duration, REAL(1e-9));
-    const attiq_vec3 measured = vec3_flush(vec3_add_scaled(mean->bias, step->angle, per_second));
+    const attiq_vec3 measured = vec3_flush(vec3_scale(step->angle, per_second));
     const attiq_vec3 moved =
         vec3_flush(vec3_scale(vec3_subtract(measured, steady->rate), step->duration));
     if (vec3_square(moved) > ((LEAST_CHANGE * LEAST_CHANGE) * mean_angle_variance(step))) {
@@ -64,11 +62,10 @@ static attiq_vec3 rate_without_noise(const time_step *step, const attiq_mean *me
     return measured;
 }
 
-void attiq_gyro_couple_matrix(time_step *step, const attiq_mean *mean, uint32_t first,
-                              attiq_steady_rate *steady)
+void attiq_gyro_couple_matrix(time_step *step, attiq_vec3 body_rate, uint32_t first)
 {
     attiq_real rate[3];
-    vec3_into(rate, rate_without_noise(step, mean, steady));
+    vec3_into(rate, body_rate);
     for (uint32_t k = 0U; k < 9U; k++) {
         step->coupled[3U + k] =
             (coupling){first + k, vec3_scale(step->coupled[k / 3U].drift, -rate[k % 3U])};

@@ -47,10 +47,14 @@ void attiq_gyro_step(const attiq_mean *mean, const attiq_pending *pending,
                      const attiq_gyro_noise *noise, attiq_real blind_variance, time_step *step);
 
 #if ATTIQ_WITH_LEARNING
+/* Were Φ always built from the measured rate, the gyro's own noise would pass for motion, and a
+ * body at rest would seem to reveal every matrix. */
+#define attiq_rate_without_noise ATTIQ_NAME(rate_without_noise)
+attiq_vec3 attiq_rate_without_noise(const time_step *step, attiq_steady_rate *steady);
+
 /* Adds the gyro's matrix, whose states begin at `first`, to a step. */
 #define attiq_gyro_couple_matrix ATTIQ_NAME(gyro_couple_matrix)
-void attiq_gyro_couple_matrix(time_step *step, const attiq_mean *mean, uint32_t first,
-                              attiq_steady_rate *steady);
+void attiq_gyro_couple_matrix(time_step *step, attiq_vec3 body_rate, uint32_t first);
 #endif
 
 /* Each counts `duration` more seconds of a fault, and returns the variance that they add. */

@@ -9,7 +9,7 @@
 #define STRONGEST_FIELD REAL(100)
 
 /* rad/s at which the field turns in low orbit, and rad of turn over which an error lasts. */
-#define FIELD_RATE REAL(2e-3)
+#define FIELD_TURN_RATE REAL(2e-3)
 #define LASTING_TURN REAL(2)
 
 static attiq_real noise_variance(const attiq_vector_settings *settings, attiq_real strength)
@@ -28,7 +28,7 @@ static attiq_real second_order_variance(const sensor_sample *sample)
     const attiq_estimator *const estimator = sample->estimator;
     const attiq_real error = real_flush(REAL(0.5) * mat3_trace(&estimator->covariance.attitude));
     const attiq_vec3 rate = motion_rate(&estimator->motion, &estimator->filter.mean);
-    const attiq_real turn = (real_sqrt(vec3_square(rate)) + FIELD_RATE) * sample->interval;
+    const attiq_real turn = (real_sqrt(vec3_square(rate)) + FIELD_TURN_RATE) * sample->interval;
     return (error * error) * (REAL(1) + (LASTING_TURN / real_max(turn, REAL(1e-6))));
 }
 

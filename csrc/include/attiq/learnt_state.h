@@ -26,7 +26,7 @@ typedef struct {
     bool is_over; /* the filter has taken the offset over */
 } attiq_offset_fit;
 
-/* The gyro's rate as it was when it last changed by more than its noise. */
+/* The body's rate as it was when it last changed by more than its noise. */
 typedef struct {
     attiq_vec3 rate;
     uint32_t changing; /* covariance steps for which it still counts as changing */
@@ -39,6 +39,7 @@ typedef struct {
     attiq_real set_aside; /* rad² per axis: a peak of the errors that were taken for noise */
     attiq_real elapsed;   /* s since the blocks last had their process noise */
     attiq_steady_rate steady;
+    attiq_vec3 corrected; /* rad in reference axes: the corrections since the latest step */
     attiq_vec3 field; /* the true field less its reference, in µT and reference axes */
     attiq_mat3 gyro;
     attiq_calibration vector[ATTIQ_VECTORS];

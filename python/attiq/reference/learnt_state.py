@@ -53,6 +53,7 @@ class Learnt:
     set_aside: Annotated[Real, AMOUNT]
     elapsed: Annotated[Real, AMOUNT]
     steady: SteadyRate
+    corrected: Annotated[Vec3, REAL]
     field: Annotated[Vec3, REAL]
     gyro: Annotated[Mat3, REAL]
     vector: Annotated[list[Calibration], REAL]
@@ -74,6 +75,7 @@ def unlearnt(settings: CoreSettings) -> Learnt:
         zero,
         zero,
         SteadyRate(vec3_zero(zero)),
+        vec3_zero(zero),
         vec3_zero(zero),
         settings.gyro.calibration.matrix,
         [vector.calibration for vector in settings.vector],

@@ -22,7 +22,6 @@ def follow_gyro_offset(estimator: Estimator) -> None:
     if learns_bias and is_sound and vec3_square(change) > 0:
         mean.bias = vec3_flush(vec3_subtract(mean.bias, change))
         motion_shift(estimator.motion, change)
-        estimator.learnt.steady.rate = vec3_subtract(estimator.learnt.steady.rate, change)
     gyro.offset = offset
 
 

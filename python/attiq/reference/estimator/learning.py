@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from attiq.core.types import Real
+from attiq.core.types import Mat3, Real, Vec3
 from attiq.reference.estimator.blocks import blocks_in, qkf_of
 from attiq.reference.filters.observation import Observation, innovation_square
 from attiq.reference.filters.states import STATE_ATTITUDE, STATE_BIAS, UNKNOWN_VARIANCE
@@ -18,15 +18,18 @@ from attiq.reference.math.factor_states import (
 from attiq.reference.math.factor_update import LinearRow
 from attiq.reference.math.scalar import real_flush, real_max, real_min, real_sqrt
 from attiq.reference.math.vector import (
+    mat3_apply,
+    mat3_apply_transposed,
     mat3_trace,
     vec3_add,
+    vec3_add_scaled,
     vec3_all,
     vec3_flush,
     vec3_scale,
     vec3_square,
     vec3_zero,
 )
-from attiq.reference.motion.gyro import gyro_couple_matrix
+from attiq.reference.motion.gyro import gyro_couple_matrix, rate_without_noise
 from attiq.reference.sensors.calibration import (
     block_prior_variance,
     correct_block,
@@ -100,6 +103,7 @@ def open_blocks(estimator: Estimator) -> None:
     for i in range(3):
         factor_add_noise(state.factor, STATE_ATTITUDE + i, learnt.set_aside + learnt.set_aside)
         factor_add_noise(state.factor, STATE_BIAS + i, real_flush(bias))
+    learnt.corrected = vec3_zero(bias)
     learnt.is_open, learnt.set_aside, state.states = True, estimator.real(0), len(state.factor.d)
 
 
@@ -148,6 +152,17 @@ def age_blocks(estimator: Estimator, duration: Real) -> None:
             add_block_noise(estimator, BLOCK_OFFSET + i, real_flush((walk * walk) * duration))
 
 
+def couple_blocks(estimator: Estimator, step: TimeStep) -> TimeStep:
+    learnt = estimator.learnt
+    rate = rate_without_noise(step, learnt.steady)
+    noise = vec3_add_scaled(step.angle, rate, -step.duration)
+    jitter = vec3_flush(vec3_add(learnt.corrected, mat3_apply_transposed(step.axes, noise)))
+    learnt.corrected = vec3_zero(step.duration)
+    if has_block(estimator.blocks, BLOCK_GYRO_MATRIX):
+        gyro_couple_matrix(step, rate, first_of(estimator, BLOCK_GYRO_MATRIX))
+    return step._replace(jitter=jitter)
+
+
 def step_blocks(estimator: Estimator, step: TimeStep) -> TimeStep:
     learnt = estimator.learnt
     if estimator.blocks == 0:
@@ -156,12 +171,8 @@ def step_blocks(estimator: Estimator, step: TimeStep) -> TimeStep:
     if learnt.elapsed >= BLOCK_INTERVAL:
         age_blocks(estimator, learnt.elapsed)
         learnt.elapsed = estimator.real(0)
-    if not has_block(estimator.blocks, BLOCK_GYRO_MATRIX):
-        return step
     if learnt.is_open:
-        first = first_of(estimator, BLOCK_GYRO_MATRIX)
-        gyro_couple_matrix(step, estimator.filter.mean, first, learnt.steady)
-        return step
+        return couple_blocks(estimator, step)
     turn = COHERENT_TURN * real_sqrt(vec3_square(step.angle))
     variance = real_flush(block_variance(estimator, BLOCK_GYRO_MATRIX) * turn)
     return step._replace(angle_variance=vec3_add(step.angle_variance, vec3_all(variance)))
@@ -185,7 +196,19 @@ def set_blocks_aside(estimator: Estimator, measurement: Observation) -> None:
         learnt.set_aside = real_flush(real_max(variance, SET_ASIDE_DECAY * learnt.set_aside))
 
 
+def follow_gyro_matrix(estimator: Estimator, correction: list[Real]) -> None:
+    error = Mat3(Vec3(*correction[:3]), Vec3(*correction[3:6]), Vec3(*correction[6:9]))
+    mean = estimator.filter.mean
+    mean.bias = vec3_flush(vec3_add(mean.bias, mat3_apply(error, mean.bias)))
+
+
 def correct_blocks(estimator: Estimator) -> None:
-    for block in blocks_in(estimator.blocks) if estimator.learnt.is_open else ():
-        correction = qkf_of(estimator).correction[first_of(estimator, block) :]
-        correct_block(estimator.learnt, block, correction)
+    learnt = estimator.learnt
+    if not learnt.is_open:
+        return
+    correction = qkf_of(estimator).correction
+    learnt.corrected = vec3_add(learnt.corrected, Vec3(*correction[:STATE_BIAS]))
+    if has_block(estimator.blocks, BLOCK_GYRO_MATRIX):
+        follow_gyro_matrix(estimator, correction[first_of(estimator, BLOCK_GYRO_MATRIX) :])
+    for block in blocks_in(estimator.blocks):
+        correct_block(learnt, block, correction[first_of(estimator, block) :])

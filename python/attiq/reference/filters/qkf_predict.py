@@ -25,6 +25,7 @@ from attiq.reference.math.factor import (
 from attiq.reference.math.vector import (
     vec3_add,
     vec3_add_scaled,
+    vec3_cross,
     vec3_dot,
     vec3_scale,
     vec3_subtract,
@@ -45,8 +46,10 @@ def couple_to_attitude(state: Qkf, step: TimeStep) -> None:
                 drift = vec3_add_scaled(drift, effect, factor.u[start + coupled])
         if j in step.coupled:
             drift = vec3_add(drift, step.coupled[j])
-        top = vec3_subtract(column_top(factor, j), vec3_scale(drift, step.duration))
-        factor.u[start : start + 3] = top
+        top = column_top(factor, j)
+        if j >= CORE_STATES:
+            top = vec3_add(top, vec3_cross(step.jitter, top))
+        factor.u[start : start + 3] = vec3_subtract(top, vec3_scale(drift, step.duration))
 
 
 def forget_axis(factor: Factor, axis: Vec3) -> None:

@@ -11,6 +11,7 @@ class TimeStep(NamedTuple):
     axes: Mat3
     angle_variance: Vec3
     bias_variance: Vec3
+    jitter: Vec3
     coupled: dict[int, Vec3]
     """By state, in order: the rad/s that an error of 1 in it takes from the attitude's error."""
 

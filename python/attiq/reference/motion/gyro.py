@@ -19,6 +19,7 @@ from attiq.reference.math.vector import (
     vec3_square,
     vec3_squares,
     vec3_subtract,
+    vec3_zero,
 )
 from attiq.reference.state import GyroState, Pending
 from attiq.settings.structs import Calibration, GyroNoise, GyroSettings
@@ -80,12 +81,13 @@ def gyro_step(mean: Mean, pending: Pending, noise: GyroNoise, blind_variance: Re
         axes,
         gyro_angle_variance(pending, noise, blind_variance),
         vec3_scale(vec3_squares(noise.rate_random_walk), duration),
+        vec3_zero(duration),
         dict(enumerate(mean_axes(axes, angle), STATE_BIAS)),
     )
 
 
-def rate_without_noise(step: TimeStep, mean: Mean, steady: SteadyRate) -> Vec3:
-    measured = vec3_flush(vec3_add_scaled(mean.bias, step.angle, 1 / real_max(step.duration, 1e-9)))
+def rate_without_noise(step: TimeStep, steady: SteadyRate) -> Vec3:
+    measured = vec3_flush(vec3_scale(step.angle, 1 / real_max(step.duration, 1e-9)))
     moved = vec3_flush(vec3_scale(vec3_subtract(measured, steady.rate), step.duration))
     if vec3_square(moved) > LEAST_CHANGE**2 * mean_angle_variance(step):
         steady.rate, steady.changing = measured, CHANGING_STEPS
@@ -95,8 +97,7 @@ def rate_without_noise(step: TimeStep, mean: Mean, steady: SteadyRate) -> Vec3:
     return measured
 
 
-def gyro_couple_matrix(step: TimeStep, mean: Mean, first: int, steady: SteadyRate) -> None:
-    rate = rate_without_noise(step, mean, steady)
+def gyro_couple_matrix(step: TimeStep, rate: Vec3, first: int) -> None:
     for k in range(9):
         step.coupled[first + k] = vec3_scale(step.coupled[STATE_BIAS + k // 3], -rate[k % 3])
 

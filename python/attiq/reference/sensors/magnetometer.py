@@ -37,7 +37,7 @@ from attiq.settings.structs import VectorSettings
 
 WEAKEST_FIELD = 10
 STRONGEST_FIELD = 100
-FIELD_RATE = 2e-3
+FIELD_TURN_RATE = 2e-3
 LASTING_TURN = 2
 
 
@@ -50,7 +50,7 @@ def second_order_variance(sample: SensorSample) -> Real:
     estimator = sample.estimator
     error = real_flush(0.5 * mat3_trace(estimator.covariance.attitude))
     rate = motion_rate(estimator.motion, estimator.filter.mean)
-    turn = (real_sqrt(vec3_square(rate)) + FIELD_RATE) * sample.interval
+    turn = (real_sqrt(vec3_square(rate)) + FIELD_TURN_RATE) * sample.interval
     return (error * error) * (1 + LASTING_TURN / real_max(turn, 1e-6))
 
 
