@@ -1,6 +1,6 @@
 """Flights with uncalibrated sensors, and how the filter does on them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -99,12 +99,14 @@ def with_offset(flight: Flight, size: float, start: float, seed: int) -> tuple[L
     return flight.log.with_series(mag=readings), true_offset(flight) + added
 
 
-def at_rest(days: float, interval: float, seed: int) -> Flight:
+def at_rest(
+    days: float, interval: float, seed: int, vectors: Sequence[str] = ("mag", "sun")
+) -> Flight:
     """Fixed among the stars, so that nothing shows the gyro's matrix."""
     tables = mission("field_sun_tumble")
     tables = {key: tables[key] for key in ("orbit", "environment", "gyro", "vector")}
     tables["gyro"] = tables["gyro"] | {"interval": interval}
-    tables["vector"] = {k: v | {"interval": interval} for k, v in tables["vector"].items()}
+    tables["vector"] = {name: tables["vector"][name] | {"interval": interval} for name in vectors}
     return simulate(tables | {"duration": days * DAY, "motion": {"kind": "inertial"}}, seed)
 
 

@@ -89,13 +89,24 @@ def healthy(seeds: range) -> None:
             [
                 f"{motion}, {suite}",
                 str(sum(run.restarts for run in runs)),
+                str(sum(run.restarts_once_trusted for run in runs)),
                 str(sum(len(run.dropped) for run in runs)),
                 *(seconds(float(summary(first))) for summary in (np.median, np.mean, np.max)),
                 f"{np.mean([run.trusted for run in runs]):.1%}",
                 seconds(max(run.misleading_time for run in runs)),
             ]
         )
-    header = ["flight", "restarts", "dropped", "median", "mean", "latest", "trusted", "misleading"]
+    header = [
+        "flight",
+        "restarts",
+        "once trusted",
+        "dropped",
+        "median",
+        "mean",
+        "latest",
+        "trusted",
+        "misleading",
+    ]
     orbits = len(rows) * len(seeds) * _healthy.ORBITS
     _show(
         f"{orbits:,} healthy orbits. Median, mean and latest are of the first trust.", header, rows

@@ -65,8 +65,11 @@ def offsets() -> None:
 
 def at_rest() -> None:
     table = Table("at rest", "mean", "worst", *HONESTY, "gyro's σ / prior")
-    for label, days, seeds in (("3 orbits", 0.2, FEW), ("30 days", 30, SEEDS[:2])):
-        flights = (_learning.at_rest(days, 1 if days < 1 else 2, seed) for seed in seeds)
+    for label, days, seeds, vectors in (
+        ("3 orbits", 0.2, FEW, ("mag", "sun")),
+        ("30 days, field alone", 30, SEEDS[:2], ("mag",)),
+    ):
+        flights = (_learning.at_rest(days, 1 if days < 1 else 2, seed, vectors) for seed in seeds)
         runs = [fly(flight, flight.settings) for flight in flights]
         prior = mission("field_sun_tumble")["gyro"]["matrix_sigma"]
         kept = min(run.learnt["gyro"].matrix_sigma.min() for run in runs) / prior

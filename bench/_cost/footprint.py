@@ -11,7 +11,7 @@ from bench._cost import stack, toolchain
 from bench._data import ROOT
 
 # All that flight software can call but the bare filters and the solvers.
-_HEADERS = ("estimator.h", "calibration.h", "settings.h", "checkpoint.h", "self_test.h")
+_HEADERS = ("estimator.h", "calibration.h", "settings.h", "checkpoint.h", "self_test.h", "health.h")
 _LOOP = re.compile(r"_(default_settings|start_\d+|add_\w+|get_estimate|clear_flags)$")
 
 

@@ -3,9 +3,6 @@
 #include "estimator/fuse.h"
 #include "sensors/direction.h"
 
-/* Of the normalised innovation squared per degree of freedom: short of what stops tracking. */
-#define LARGEST_NORMALISED_MEAN REAL(2)
-
 /* The squared sine of half of 0.3°. The fits would take a larger correction for motion. */
 #define SLIGHT_CORRECTION REAL(7e-6)
 
@@ -38,15 +35,6 @@ attiq_status attiq_correct(attiq_ahrs *ahrs, attiq_estimator *estimator, uint32_
                            observation *measurement)
 {
     const attiq_quat before = attitude_of(estimator);
-    for (uint32_t i = 0U; i < measurement->rank; i++) {
-        const attiq_vec3 axis = row_axis(measurement, i);
-        const attiq_real own = vec3_dot(axis, mat3_apply(&estimator->covariance.attitude, axis));
-        const attiq_real needed =
-            ((measurement->row[i].innovation * measurement->row[i].innovation) /
-             LARGEST_NORMALISED_MEAN) -
-            own;
-        measurement->row[i].variance = real_max(needed, measurement->row[i].variance);
-    }
     const attiq_status status = attiq_fuse(estimator, vector, measurement);
     follow_correction(ahrs, estimator, before);
     return status;

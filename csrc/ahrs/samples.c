@@ -52,13 +52,14 @@ static bool is_field(const attiq_compass *compass, const attiq_estimator *estima
            (estimator->monitor.sensor[vector].age >= estimator->settings->coast_after);
 }
 
-static attiq_status carry_reading(attiq_estimator *estimator, attiq_time stamp, attiq_time delay,
+static attiq_status carry_reading(attiq_estimator *estimator, uint32_t vector, attiq_time stamp,
                                   attiq_vec3 *body)
 {
     carry since;
-    attiq_status status = reach_stamp(estimator, stamp);
+    attiq_status status = reach_stamp(estimator, vector, stamp);
     if (status == ATTIQ_OK) {
-        status = carry_from(estimator, stamp, delay, &since);
+        status =
+            carry_from(estimator, stamp, estimator->settings->vector[vector].sensor.delay, &since);
     }
     if ((status == ATTIQ_OK) && since.is_needed) {
         *body = quat_rotate_back(since.turn, *body);
@@ -82,14 +83,13 @@ static attiq_status await_gravity(attiq_estimator *estimator, uint32_t vector)
 }
 
 static inline attiq_status sum_sample(attiq_ahrs *ahrs, attiq_estimator *estimator, uint32_t vector,
-                                      const attiq_vector_sample *sample, attiq_vec3 reading)
+                                      const attiq_vector_sample *sample, const attiq_vec3 *reading)
 {
     const attiq_vector_settings *const settings = &estimator->settings->vector[vector];
-    attiq_vec3 body = reading;
+    attiq_vec3 body = vec3_load(reading);
     if (!is_now(&estimator->monitor.clock, sample->time) || (settings->sensor.delay != 0)) {
-        attiq_vec3 carried = reading;
-        const attiq_status status =
-            carry_reading(estimator, sample->time, settings->sensor.delay, &carried);
+        attiq_vec3 carried = body;
+        const attiq_status status = carry_reading(estimator, vector, sample->time, &carried);
         if (status != ATTIQ_OK) {
             return attiq_refuse(&estimator->monitor, vector, status);
         }
@@ -141,7 +141,7 @@ static attiq_status add_terrestrial(attiq_ahrs *ahrs, attiq_estimator *estimator
     if (!is_gravity && !ahrs->gravity.is_level) {
         return await_gravity(estimator, vector);
     }
-    return sum_sample(ahrs, estimator, vector, sample, body);
+    return sum_sample(ahrs, estimator, vector, sample, &body);
 }
 
 attiq_status attiq_ahrs_add_vector(attiq_ahrs *ahrs, attiq_estimator *estimator, uint32_t vector,

@@ -30,6 +30,7 @@ static void start_unlearnt(attiq_estimator *estimator)
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
         if (!has_block(estimator->blocks, BLOCK_OFFSET + i)) {
             learnt->fit[i] = (attiq_offset_fit){.is_over = false};
+            learnt->added_walk[i] = REAL(0);
         }
     }
     if (estimator->blocks == 0U) {

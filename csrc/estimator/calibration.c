@@ -58,11 +58,11 @@ static void begin_report(attiq_calibration_report *report)
                                          .mounting = quat_identity()};
 }
 
-/* The inverse of the gain, or zero for a matrix of zeros. */
+/* The inverse of the gain, or zero for a matrix that is next to nothing. */
 static attiq_real per_gain(const attiq_mat3 *matrix)
 {
     const attiq_real gain = mat3_gain(matrix);
-    return (gain > REAL(0)) ? (REAL(1) / gain) : REAL(0);
+    return (gain > REAL(1e-12)) ? (REAL(1) / gain) : REAL(0);
 }
 
 void attiq_get_gyro_calibration(const attiq_estimator *estimator, attiq_calibration_report *report)

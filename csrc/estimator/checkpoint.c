@@ -22,6 +22,7 @@ static const field estimator_fields[] = {
     FIELD(attiq_estimator, motion.gyro.clipped, FIELD_AMOUNT),
     FIELD(attiq_estimator, motion.gyro.refused, FIELD_WORD),
     FIELD_SINCE(2U, attiq_estimator, motion.gyro.offset, FIELD_BOUNDED),
+    FIELD_SINCE(2U, attiq_estimator, motion.gyro.reading, FIELD_REAL),
     FIELD(attiq_estimator, motion.pending.span, FIELD_REAL),
     FIELD(attiq_estimator, motion.pending.samples, FIELD_WORD),
     FIELD(attiq_estimator, monitor.modes.lost_at, FIELD_TIME),
@@ -33,6 +34,7 @@ static const field estimator_fields[] = {
     FIELD(attiq_estimator, monitor.modes.agreements, FIELD_WORD),
     FIELD(attiq_estimator, monitor.modes.attempts, FIELD_WORD),
     FIELD(attiq_estimator, monitor.modes.is_fixed, FIELD_SWITCH),
+    FIELD_SINCE(2U, attiq_estimator, monitor.modes.was_trusted, FIELD_SWITCH),
     FIELD(attiq_estimator, covariance, FIELD_REAL),
     FIELD(attiq_estimator, monitor.flags, FIELD_WORD),
     FIELD(attiq_estimator, motion.history.open, FIELD_REAL),
@@ -51,18 +53,52 @@ static const field sensor_fields[] = {
     FIELD(attiq_sensor_state, report.accepted, FIELD_WORD),
     FIELD(attiq_sensor_state, report.refused, FIELD_WORD),
     FIELD(attiq_sensor_state, age, FIELD_BOUNDED),
-    FIELD(attiq_sensor_state, mean_normalised, FIELD_REAL),
-    FIELD(attiq_sensor_state, peak_innovation, FIELD_AMOUNT),
-    FIELD(attiq_sensor_state, outliers, FIELD_WORD),
-    FIELD_SINCE(2U, attiq_sensor_state, correlation, FIELD_RATE),
+    RETIRED(2U, sizeof(attiq_real), FIELD_REAL),
+    RETIRED(2U, sizeof(attiq_real), FIELD_AMOUNT),
+    RETIRED(2U, sizeof(uint32_t), FIELD_WORD),
+    FIELD_SINCE(2U, attiq_sensor_state, interval, FIELD_BOUNDED),
+    FIELD_SINCE(2U, attiq_sensor_state, evidence.latest, FIELD_BOUNDED),
+    FIELD_SINCE(2U, attiq_sensor_state, evidence.mean, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_sensor_state, evidence.noise, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_sensor_state, evidence.excess, FIELD_BOUNDED),
+    FIELD_SINCE(2U, attiq_sensor_state, evidence.onset, FIELD_AMOUNT),
+    BYTE_SINCE(2U, attiq_sensor_state, evidence.streak, UINT8_MAX),
+    BYTE_SINCE(2U, attiq_sensor_state, evidence.erratic, UINT8_MAX),
+    BYTE_SINCE(2U, attiq_sensor_state, evidence.strays, UINT8_MAX),
+    FIELD_SINCE(2U, attiq_sensor_state, evidence.has_returned, FIELD_SWITCH),
+    FIELD_SINCE(2U, attiq_sensor_state, standing.error, FIELD_AMOUNT),
+    BYTE_SINCE(2U, attiq_sensor_state, standing.cause, ATTIQ_CAUSE_DISPUTED),
+    BYTE_SINCE(2U, attiq_sensor_state, standing.probation, UINT8_MAX),
+    FIELD_SINCE(2U, attiq_sensor_state, standing.is_dropped, FIELD_SWITCH),
 };
 
-static const field repetition_fields[] = {
-    FIELD(attiq_repetition, body, FIELD_BOUNDED),
-    FIELD(attiq_repetition, reference, FIELD_BOUNDED),
-    FIELD(attiq_repetition, expected, FIELD_REAL),
-    FIELD(attiq_repetition, duration, FIELD_BOUNDED),
-    FIELD(attiq_repetition, frozen, FIELD_SWITCH),
+#define REPETITION_FIELDS(since)                                                                   \
+    FIELD_SINCE(2U, attiq_repetition, fingerprint, FIELD_WORD),                                    \
+        FIELD_SINCE(since, attiq_repetition, reference, FIELD_BOUNDED),                            \
+        FIELD_SINCE(since, attiq_repetition, expected, FIELD_REAL),                                \
+        FIELD_SINCE(since, attiq_repetition, duration, FIELD_BOUNDED),                             \
+        FIELD_SINCE(since, attiq_repetition, frozen, FIELD_SWITCH),                                \
+        FIELD_SINCE(2U, attiq_repetition, has_moved, FIELD_SWITCH),                                \
+        BYTE_SINCE(2U, attiq_repetition, changes, UINT8_MAX)
+
+static const field vector_repetition_fields[] = {RETIRED(2U, sizeof(attiq_vec3), FIELD_BOUNDED),
+                                                 REPETITION_FIELDS(1U)};
+static const field tracker_repetition_fields[] = {REPETITION_FIELDS(2U)};
+
+static const field watch_fields[] = {
+    FIELD_SINCE(2U, attiq_estimator, monitor.gain, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_estimator, monitor.gyro.rate, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_estimator, monitor.gyro.change, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_estimator, monitor.gyro.duration, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_estimator, monitor.gyro.reading, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_estimator, monitor.gyro.spike, FIELD_AMOUNT),
+    FIELD_SINCE(2U, attiq_estimator, monitor.gyro.added_noise, FIELD_FRACTION),
+    BYTE_SINCE(2U, attiq_estimator, monitor.gyro.unrest, UINT8_MAX),
+    BYTE_SINCE(2U, attiq_estimator, monitor.gyro.repeats, UINT8_MAX),
+    FIELD_SINCE(2U, attiq_estimator, monitor.position.stamp, FIELD_TIME),
+    FIELD_SINCE(2U, attiq_estimator, monitor.position.position, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_estimator, monitor.position.speed, FIELD_BOUNDED),
+    FIELD_SINCE(2U, attiq_estimator, monitor.doubt, FIELD_AMOUNT),
 };
 
 #if ATTIQ_WITH_LEARNING
@@ -74,6 +110,7 @@ static const field learnt_fields[] = {
     FIELD(attiq_estimator, learnt.steady.changing, FIELD_WORD),
     FIELD(attiq_estimator, learnt.corrected, FIELD_REAL),
     FIELD(attiq_estimator, learnt.field, FIELD_REAL),
+    FIELD(attiq_estimator, learnt.added_walk, FIELD_FRACTION),
     FIELD(attiq_estimator, learnt.gyro, FIELD_REAL),
     FIELD(attiq_estimator, learnt.vector, FIELD_REAL),
     FIELD(attiq_estimator, learnt.tracker[0], FIELD_UNIT),
@@ -99,32 +136,36 @@ static const field real_field[] = {
     FIELD_AT(0, sizeof(attiq_real), FIELD_REAL, 0, 1U, STILL_STORED)};
 #endif
 
-#define CHECKPOINT_PARTS ((ATTIQ_WITH_LEARNING != 0) ? 8U : 4U)
+#define CHECKPOINT_PARTS ((ATTIQ_WITH_LEARNING != 0) ? 10U : 6U)
 
 /* It depends on the blocks in use, and not on the build's capacity. */
 static record_layout checkpoint_layout(const attiq_estimator *estimator, uint32_t blocks,
                                        record_part *parts)
 {
     record_layout layout = {RECORD_MAGIC('A', 'T', 'Q', 'C'), 2U, (uint8_t)estimator->kind, parts,
-                            4U};
+                            6U};
     parts[0] = (record_part)PART(estimator_fields);
     parts[1] = (record_part){filter_of(estimator)->fields,
                              (uint16_t)offsetof(attiq_estimator, filter), 0U, 1U};
     parts[2] = (record_part)PART_EACH(sensor_fields, attiq_estimator, monitor.sensor,
                                       attiq_sensor_state, ATTIQ_SENSORS);
-    parts[3] = (record_part)PART_EACH(repetition_fields, attiq_estimator, monitor.repetition,
+    parts[3] = (record_part)PART_EACH(vector_repetition_fields, attiq_estimator, monitor.repetition,
                                       attiq_repetition, ATTIQ_VECTORS);
+    parts[4] =
+        (record_part)PART_EACH(tracker_repetition_fields, attiq_estimator,
+                               monitor.repetition[ATTIQ_VECTORS], attiq_repetition, ATTIQ_TRACKERS);
+    parts[5] = (record_part)PART(watch_fields);
 #if ATTIQ_WITH_LEARNING
     if (blocks != 0U) {
         const uint32_t states = states_before(blocks, BLOCKS);
         const uint16_t variances = (uint16_t)(states - CORE_STATES);
         const uint16_t entries = (uint16_t)(factor_start_of(states) - factor_start_of(CORE_STATES));
-        parts[4] = (record_part)PART(learnt_fields);
-        parts[5] = (record_part)PART_EACH(fit_fields, attiq_estimator, learnt.fit, attiq_offset_fit,
+        parts[6] = (record_part)PART(learnt_fields);
+        parts[7] = (record_part)PART_EACH(fit_fields, attiq_estimator, learnt.fit, attiq_offset_fit,
                                           ATTIQ_VECTORS);
-        parts[6] = (record_part)PART_EACH(variance_field, attiq_estimator, filter.qkf.factor.d[6],
+        parts[8] = (record_part)PART_EACH(variance_field, attiq_estimator, filter.qkf.factor.d[6],
                                           attiq_real, variances);
-        parts[7] = (record_part)PART_EACH(real_field, attiq_estimator, filter.qkf.factor.u[15],
+        parts[9] = (record_part)PART_EACH(real_field, attiq_estimator, filter.qkf.factor.u[15],
                                           attiq_real, entries);
         layout.count = CHECKPOINT_PARTS;
     }
@@ -167,6 +208,7 @@ attiq_status attiq_restore(attiq_estimator *estimator, const uint8_t *checkpoint
     if (preview.version == 1U) { /* which does not say what offset the bias is counted from */
         estimator->motion.gyro.offset = estimator->settings->gyro.calibration.offset;
     }
+    estimator->monitor.clock.is_restored = true;
     attiq_index_blocks(estimator);
     attiq_follow_settings(estimator, blocks);
     return ATTIQ_OK;

@@ -4,67 +4,139 @@
 #include "estimator/offset.h"
 #include "estimator/seed.h"
 #include "monitor/coverage.h"
+#include "monitor/doubt.h"
 #include "monitor/frozen.h"
-#include "sensors/sensor.h"
+#include "monitor/sensors.h"
+#include "monitor/standing.h"
+#include "monitor/verdict.h"
 
 /* An adaptive filter must see the innovations that say its process noise is too low. */
 #define ADAPTIVE_WIDENING REAL(4)
 
-bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t vector, const attiq_pair *unit,
+/* A lasting error counts as the white noise that would leave as much in a mean of so many samples.
+ */
+#define LASTING_SAMPLES REAL(32)
+
+bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t sensor, const attiq_pair *unit,
                           attiq_real elapsed)
 {
+    attiq_repetition *const repetition = &estimator->monitor.repetition[sensor];
+    if (attiq_note_reading(repetition, unit)) {
+        return false;
+    }
+    const attiq_settings *const settings = estimator->settings;
     const motion_since motion = {elapsed, attiq_get_rate(estimator), total_bias_sigma(estimator)};
-    return attiq_is_frozen(&estimator->monitor.repetition[vector], unit,
-                           estimator->settings->vector[vector].sigma, &motion);
+    const attiq_real sigma =
+        is_tracker(sensor)
+            ? real_sqrt(vec3_square(settings->tracker[sensor - (uint32_t)ATTIQ_VECTORS].sigma))
+            : settings->vector[sensor].sigma;
+    attiq_note_repeat(repetition, unit, sigma, &motion);
+    return true;
 }
 
-static bool is_outside_gate(attiq_estimator *estimator, uint32_t sensor, observation *measurement,
-                            projected_covariance *projected, attiq_real gate)
+/* Returns the normalised innovation squared. */
+static attiq_real compare(attiq_estimator *estimator, uint32_t sensor, observation *measurement,
+                          projected_covariance *projected, gated_sample *sample)
 {
+    attiq_sensor_state *const state = &estimator->monitor.sensor[sensor];
+    attiq_set_blocks_aside(estimator, measurement);
+    if (noise_scale(&state->evidence) > REAL(1)) {
+        attiq_raise_noise(measurement, noise_scale(&state->evidence), REAL(0));
+    }
     attiq_project_attitude(&estimator->covariance.attitude, measurement, projected);
     if (measurement->states > STATE_BIAS) {
         filter_of(estimator)->project(&estimator->filter, measurement, projected);
         measurement->projection = &projected->rows;
     }
-    return attiq_is_outlier(&estimator->monitor.sensor[sensor], measurement, projected,
-                            &estimator->filter.mean.attitude.quaternion, gate);
+    return attiq_measure_innovation(&state->report, measurement, projected,
+                                    &estimator->filter.mean.attitude.quaternion, sample);
 }
 
-static void update_filter(attiq_estimator *estimator, observation *measurement, bool is_outlier)
+static void update_filter(attiq_estimator *estimator, observation *measurement)
+{
+    measurement->is_near = attitude_variance(estimator) < LINEAR_VARIANCE;
+    filter_of(estimator)->update(&estimator->filter, measurement, &estimator->settings->filter);
+    attiq_correct_blocks(estimator);
+}
+
+/* After an update, and before the estimator has taken note of it. */
+static void serve_probation(attiq_estimator *estimator, uint32_t sensor,
+                            const observation *measurement, const gated_sample *sample)
+{
+    const attiq_sensor_state *const state = &estimator->monitor.sensor[sensor];
+    const filter_operations *const filter = filter_of(estimator);
+    const bool is_white =
+        !is_accused(&state->standing) && attiq_looks_white(&state->evidence, sample);
+    const attiq_real fading = attiq_note_coverage(&estimator->monitor.modes, measurement, is_white);
+    if ((filter->fade != NULL) &&
+        sigma_is_below(attitude_variance(estimator), estimator->settings->max_sigma)) {
+        filter->fade(&estimator->filter, fading);
+    }
+}
+
+/* False if the sample's rows no longer fit the filter after that. */
+static bool settle(attiq_estimator *estimator, complaint *heard)
 {
     const filter_operations *const filter = filter_of(estimator);
-    const attiq_real variance = attitude_variance(estimator);
-    measurement->is_near = variance < LINEAR_VARIANCE;
-    filter->update(&estimator->filter, measurement, &estimator->settings->filter);
-    attiq_correct_blocks(estimator);
-    if (!estimator->monitor.modes.is_fixed && !is_outlier && !measurement->is_coarse) {
-        const attiq_real fading = attiq_note_coverage(&estimator->monitor.modes, measurement);
-        if ((filter->fade != NULL) && sigma_is_below(variance, estimator->settings->max_sigma)) {
-            filter->fade(&estimator->filter, fading);
-        }
+    const bool were_open = blocks_are_open(estimator);
+    remedy needed;
+    heard->variance = attitude_variance(estimator);
+    heard->can_widen = filter->widen != NULL;
+    attiq_judge(&estimator->monitor, estimator->settings, heard, &needed);
+    if (needed.must_restart) {
+        attiq_restart(estimator, is_trusted(&estimator->monitor));
+        return false;
+    }
+    attiq_reopen_offset(estimator, heard->sensor, needed.offset);
+    if (heard->can_widen && (needed.attitude > REAL(0))) {
+        filter->widen(&estimator->filter, needed.attitude, needed.bias);
     }
     attiq_refresh(estimator);
+    return were_open == blocks_are_open(estimator);
 }
 
-static void conclude(attiq_estimator *estimator, uint32_t sensor, const observation *measurement,
-                     bool is_outlier)
+/* Whether the monitor lets the sample in. While acquiring, the estimate is too uncertain to reject
+ * outliers. */
+static bool is_admitted(attiq_estimator *estimator, uint32_t sensor, observation *measurement,
+                        const gated_sample *sample)
 {
     attiq_monitor *const monitor = &estimator->monitor;
-    const gate_outcome outcome = {sensor, is_outlier, filter_of(estimator)->covariance != NULL,
-                                  attitude_variance(estimator)};
-    const monitor_verdict found = attiq_monitor_measurement(monitor, estimator->settings, &outcome);
-    if (found == VERDICT_SOUND) {
-        return;
-    }
-    if (is_trusted(monitor) &&
-        attiq_reopen_offset(estimator, sensor, measurement, found == VERDICT_SENSOR)) {
-        attiq_monitor_recalibrate(monitor, sensor, found == VERDICT_SENSOR);
-        attiq_refresh(estimator);
-    } else if (found == VERDICT_RESTART) {
-        attiq_restart(estimator, is_trusted(monitor));
+    attiq_sensor_state *const state = &monitor->sensor[sensor];
+    bool is_refused = sample->is_outlier && is_trusted(monitor);
+    complaint heard;
+    heard.sensor = sensor;
+    attiq_note_sample(monitor, sensor, sample);
+    attiq_monitor_heard(monitor, sensor);
+    if (attiq_find_dispute(state, sample, !monitor->modes.is_fixed, &heard.found)) {
+        is_refused = !settle(estimator, &heard) || is_refused;
+        measurement->projection = NULL;
+    } else if (is_wild(&state->evidence)) {
+        attiq_doubt_wildness(monitor);
+    } else if (!sample->is_outlier) {
+        forgive(&state->standing, state->interval);
     } else {
-        /* The estimate stands. */
+        /* One outlier proves nothing. */
     }
+    const bool is_dropped = state->standing.is_dropped || is_wild(&state->evidence);
+    if (is_dropped || is_accused(&state->standing) || (noise_scale(&state->evidence) > REAL(1))) {
+        monitor->flags |= ATTIQ_FLAG_VECTOR(sensor); /* the trackers' bits follow the vectors' */
+    }
+    return !is_refused && !is_dropped;
+}
+
+static void take_in(attiq_estimator *estimator, uint32_t sensor, observation *measurement,
+                    const gated_sample *sample)
+{
+    attiq_monitor *const monitor = &estimator->monitor;
+    const attiq_standing *const standing = &monitor->sensor[sensor].standing;
+    if (is_convicted(standing) || is_accused_of(standing, ATTIQ_CAUSE_OUTRANKED)) {
+        attiq_raise_noise(measurement, REAL(1), LASTING_SAMPLES * monitor->doubt.lasting);
+    }
+    update_filter(estimator, measurement);
+    if (!monitor->modes.is_fixed && !sample->is_outlier) {
+        serve_probation(estimator, sensor, measurement, sample);
+    }
+    attiq_refresh(estimator);
 }
 
 /* It gives a rough attitude while there is no other, and proves nothing. */
@@ -72,21 +144,35 @@ static attiq_status fuse_coarse(attiq_estimator *estimator, uint32_t sensor,
                                 observation *measurement)
 {
     if (!blocks_are_open(estimator)) {
-        update_filter(estimator, measurement, false);
+        update_filter(estimator, measurement);
+        attiq_refresh(estimator);
     }
     attiq_monitor_heard(&estimator->monitor, sensor);
     return accept_sample(&estimator->monitor, sensor);
+}
+
+/* The front end on Earth filters its measurements, so their errors last and are never white. It
+ * finds a lost attitude by its own means. So a large one is reported and down-weighted. */
+static void weigh_filtered(attiq_estimator *estimator, uint32_t sensor, observation *measurement,
+                           gated_sample *sample)
+{
+    if (sample->is_outlier) {
+        accuse(&estimator->monitor.sensor[sensor].standing, ATTIQ_CAUSE_NOISY);
+    }
+    attiq_soften(measurement, &estimator->covariance.attitude);
+    sample->is_outlier = false;
 }
 
 attiq_status attiq_fuse(attiq_estimator *estimator, uint32_t sensor, observation *measurement)
 {
     const attiq_settings *const settings = estimator->settings;
     attiq_monitor *const monitor = &estimator->monitor;
+    const bool has_sigma = filter_of(estimator)->covariance != NULL;
     const attiq_real gate = sensor_settings(settings, sensor)->gate *
                             (settings->filter.adaptive ? ADAPTIVE_WIDENING : REAL(1));
     projected_covariance projected;
-    attiq_set_blocks_aside(estimator, measurement);
-    const bool is_outlier = is_outside_gate(estimator, sensor, measurement, &projected, gate);
+    gated_sample sample;
+    const attiq_real square = compare(estimator, sensor, measurement, &projected, &sample);
     if ((ATTIQ_WITH_LEARNING != 0) && measurement->is_coarse) {
         return fuse_coarse(estimator, sensor, measurement);
     }
@@ -94,16 +180,23 @@ attiq_status attiq_fuse(attiq_estimator *estimator, uint32_t sensor, observation
         attiq_restart(estimator, false);
         return attiq_refuse(monitor, sensor, ATTIQ_OUTLIER);
     }
-    if (is_outlier && is_trusted(monitor)) {
-        conclude(estimator, sensor, measurement, true);
+    sample.is_outlier = is_beyond_gate(monitor, sensor, square, gate);
+    sample.should_be_white = has_sigma && !settings->filter.adaptive && !measurement->is_local &&
+                             !measurement->is_repeat;
+    if (measurement->is_local) {
+        weigh_filtered(estimator, sensor, measurement, &sample);
+    }
+    if (!is_admitted(estimator, sensor, measurement, &sample)) {
         return attiq_refuse(monitor, sensor, ATTIQ_OUTLIER);
     }
-    if (monitor->modes.is_fixed || !HAS_FILTERS_TO_SEED || !attiq_seed(estimator, measurement)) {
-        if (is_outlier) {
-            attiq_down_weight(measurement, gate);
-        }
-        update_filter(estimator, measurement, is_outlier);
+    if (sample.is_outlier) {
+        attiq_down_weight(measurement, gate);
     }
-    conclude(estimator, sensor, measurement, is_outlier);
+    if (monitor->modes.is_fixed || !HAS_FILTERS_TO_SEED || !attiq_seed(estimator, measurement)) {
+        take_in(estimator, sensor, measurement, &sample);
+    }
+    if (!sample.is_outlier) {
+        attiq_monitor_agreement(monitor, settings, attitude_variance(estimator), has_sigma);
+    }
     return accept_sample(monitor, sensor);
 }

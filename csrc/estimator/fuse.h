@@ -5,9 +5,10 @@
 #include "estimator/step.h"
 #include "monitor/gate.h"
 
-/* Takes each reading of a vector sensor, `elapsed` seconds after the one before. */
+/* Takes each reading of a sensor, `elapsed` seconds after the one before. The sensor's repetition
+ * then says whether it is frozen. */
 #define attiq_repeats_itself ATTIQ_NAME(repeats_itself)
-bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t vector, const attiq_pair *unit,
+bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t sensor, const attiq_pair *unit,
                           attiq_real elapsed);
 
 /* The covariance must be up to date. The observation's variances may be raised. */

@@ -5,6 +5,9 @@
 
 #define PERIOD_DECAY REAL(0.9375)
 
+/* A sum that ends with this is never subnormal. */
+#define ABOVE_SUBNORMAL REAL(1e-20)
+
 static attiq_status refuse_gyro(attiq_estimator *estimator, attiq_status reason)
 {
     estimator->monitor.flags |=
@@ -46,7 +49,8 @@ static bool admit_stamp(attiq_estimator *estimator, attiq_time time)
         clock->now = time;
     }
     const bool was_awaited = (estimator->motion.gyro.silence > REAL(0)) && (time == clock->now);
-    return was_awaited || attiq_follow_stray(estimator, time);
+    return was_awaited || attiq_follow_reboot(estimator, time) ||
+           attiq_follow_stray(estimator, time);
 }
 
 static attiq_real seconds_since(attiq_time stamp, attiq_time time, attiq_real otherwise)
@@ -96,6 +100,7 @@ attiq_status attiq_add_gyro(attiq_estimator *estimator, attiq_time time, attiq_v
         gyro->period = real_max(duration, PERIOD_DECAY * gyro->period);
     }
     vec3_store(&gyro->rate, rate);
+    gyro->reading = ((reading.x + reading.y) + reading.z) + ABOVE_SUBNORMAL;
     clock_set(clock, time);
     attiq_advance(estimator, duration, blind_variance);
     return ATTIQ_OK;

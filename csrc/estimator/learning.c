@@ -1,7 +1,10 @@
 #include "estimator/learning.h"
 
 #include "estimator/blocks.h"
+#include "math/counts.h"
 #include "math/factor_states.h"
+#include "monitor/modes.h"
+#include "monitor/sensors.h"
 #include "sensors/calibration.h"
 #include "sensors/offset_fit.h"
 
@@ -20,13 +23,16 @@
 #define COHERENT_TURN REAL(1)
 
 /* s in which the errors of a sensor that was set aside may have passed for a bias. */
-#define BIAS_TIME REAL(200)
+#define BIAS_TIME REAL(600)
 
 /* (rad/s)². The most that opening adds to the bias's variance, whatever the gyro has read. */
 #define MOST_BIAS_VARIANCE REAL(1e4)
 
 /* A coarse sensor's errors count this many times over. */
 #define COARSE_WEIGHT REAL(4)
+
+/* s in which the walk that an offset has shown fades by a factor of e. */
+#define WALK_TIME REAL(200)
 
 /* With each measurement. */
 #define SET_ASIDE_DECAY REAL(0.99)
@@ -85,15 +91,16 @@ void attiq_forget_blocks(attiq_estimator *estimator)
     }
 }
 
-/* Six states took the sensors' errors for white noise, and so became too sure. */
+/* Six states took the sensors' errors for white noise, and so became too sure. Errors that turn
+ * with the body have passed for a rate. */
 static void open_blocks(attiq_estimator *estimator)
 {
     attiq_learnt *const learnt = &estimator->learnt;
     const ud_factor factor = whole_factor(estimator);
     const attiq_real angle = learnt->set_aside + learnt->set_aside;
-    const attiq_real bias =
-        (learnt->set_aside / (BIAS_TIME * BIAS_TIME)) +
-        (block_variance(estimator, BLOCK_GYRO_MATRIX) * vec3_square(estimator->motion.gyro.rate));
+    const attiq_real turning = learnt->set_aside + block_variance(estimator, BLOCK_GYRO_MATRIX);
+    const attiq_real bias = (learnt->set_aside / (BIAS_TIME * BIAS_TIME)) +
+                            (turning * vec3_square(estimator->motion.gyro.rate));
     for (uint32_t i = 0U; i < 3U; i++) {
         attiq_factor_add_noise(&factor, STATE_ATTITUDE + i, angle);
         attiq_factor_add_noise(&factor, STATE_BIAS + i,
@@ -126,8 +133,8 @@ bool attiq_review_blocks(attiq_estimator *estimator)
 bool attiq_refutes_blocks(const attiq_estimator *estimator, uint32_t sensor,
                           const observation *measurement)
 {
-    return estimator->learnt.is_open && !estimator->monitor.modes.is_fixed &&
-           (estimator->monitor.sensor[sensor].age > estimator->settings->coast_after) &&
+    return estimator->learnt.is_open && !is_trusted(&estimator->monitor) &&
+           is_absent(&estimator->monitor.sensor[sensor]) &&
            (innovation_square(measurement) > LARGEST_LINEAR_SQUARE);
 }
 
@@ -161,8 +168,11 @@ static void age_blocks(attiq_estimator *estimator, attiq_real duration)
     }
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
         const attiq_real walk = real_flush(estimator->settings->vector[i].offset_walk);
+        attiq_real *const added = &estimator->learnt.added_walk[i];
         if (has_block(estimator->blocks, BLOCK_OFFSET + i)) {
-            add_block_noise(estimator, BLOCK_OFFSET + i, real_flush((walk * walk) * duration));
+            add_block_noise(estimator, BLOCK_OFFSET + i,
+                            real_flush(((walk * walk) + *added) * duration));
+            *added = faded(*added, duration, WALK_TIME);
         }
     }
 }
@@ -215,10 +225,13 @@ void attiq_set_blocks_aside(attiq_estimator *estimator, observation *measurement
         vec3_into(&row->h.at[STATE_ATTITUDE], axis);
     }
     const attiq_real variance = real_min(total / REAL(measurement->rank), UNKNOWN_VARIANCE);
+    const attiq_real added = variance * (measurement->is_coarse ? COARSE_WEIGHT : REAL(1));
     for (uint32_t i = 0U; i < measurement->rank; i++) {
-        measurement->row[i].variance +=
-            variance * (measurement->is_coarse ? COARSE_WEIGHT : REAL(1));
+        measurement->row[i].variance += added;
     }
+    measurement->lasting += variance;
+    measurement->inflation += added;
+    measurement->has_strength = false;
     measurement->rows = measurement->rank;
     measurement->states = STATE_BIAS;
     if (!measurement->is_coarse) {

@@ -27,8 +27,8 @@ void attiq_close_blocks(attiq_estimator *estimator);
 #define attiq_review_blocks ATTIQ_NAME(review_blocks)
 bool attiq_review_blocks(attiq_estimator *estimator);
 
-/* Whether they were opened on one direction, and a sensor that comes into view finds the attitude
- * far from right. */
+/* Whether they were opened on an attitude that is not yet trusted, and that a sensor that comes
+ * into view finds far from right. */
 #define attiq_refutes_blocks ATTIQ_NAME(refutes_blocks)
 bool attiq_refutes_blocks(const attiq_estimator *estimator, uint32_t sensor,
                           const observation *measurement);

@@ -2,10 +2,16 @@
 
 #include "estimator/learning.h"
 #include "filters/qkf_covariance.h"
+#include "monitor/evidence.h"
 #include "sensors/calibration.h"
 #include "sensors/offset_fit.h"
 
 #if ATTIQ_WITH_LEARNING
+/* s in which an offset is taken to have moved, and the factor on its walk with each further move.
+ */
+#define MOVING_TIME REAL(100)
+#define WALK_GROWTH REAL(4)
+
 static bool learns_offset(const attiq_estimator *estimator, uint32_t sensor)
 {
     return (sensor < (uint32_t)ATTIQ_VECTORS) &&
@@ -72,25 +78,21 @@ bool attiq_acquire_offset(attiq_estimator *estimator, uint32_t sensor, sensor_sa
     return is_coarse;
 }
 
-/* With no other sensor to vouch for it, the attitude may as well be what has stepped. A linear
- * filter can tell the two apart only if the step is small. Otherwise the attitude must restart. */
-bool attiq_reopen_offset(attiq_estimator *estimator, uint32_t sensor,
-                         const observation *measurement, bool has_witness)
+/* An offset that has moved once may still be moving, and more so if it has moved again. */
+void attiq_reopen_offset(attiq_estimator *estimator, uint32_t sensor, attiq_real error)
 {
-    if (!learns_offset(estimator, sensor) || !estimator->learnt.fit[sensor].is_over ||
-        !estimator->learnt.is_open) {
-        return false;
-    }
-    const attiq_real square = real_flush(real_min(innovation_square(measurement), REAL(1)));
-    if (!has_witness && (square > LARGEST_LINEAR_SQUARE)) {
-        return false;
+    attiq_learnt *const learnt = &estimator->learnt;
+    if ((error <= REAL(0)) || !learns_offset(estimator, sensor) || !learnt->fit[sensor].is_over ||
+        !learnt->is_open) {
+        return;
     }
     const ud_factor factor = factor_of(&estimator->filter.qkf);
+    const attiq_real variance = real_flush(error * (TYPICAL_FIELD * TYPICAL_FIELD));
     for (uint32_t i = 0U; i < 3U; i++) {
-        attiq_factor_add_noise(&factor, estimator->learnt.first[BLOCK_OFFSET + sensor] + i,
-                               square * (TYPICAL_FIELD * TYPICAL_FIELD));
-        attiq_factor_add_noise(&factor, STATE_ATTITUDE + i, has_witness ? REAL(0) : square);
+        attiq_factor_add_noise(&factor, learnt->first[BLOCK_OFFSET + sensor] + i, variance);
     }
-    return true;
+    learnt->added_walk[sensor] =
+        real_min((WALK_GROWTH * learnt->added_walk[sensor]) + (variance / MOVING_TIME), REAL(1));
+    attiq_clear_evidence(&estimator->monitor.sensor[sensor].evidence);
 }
 #endif

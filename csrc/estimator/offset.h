@@ -10,15 +10,13 @@
 bool attiq_acquire_offset(attiq_estimator *estimator, uint32_t sensor, sensor_sample *sample,
                           const carry *since);
 
-/* Allows that the offset has stepped by as much as this observation shows. False if the sensor has
- * none that is being learnt. */
+/* Allows that the sensor's offset, if that is being learnt, has moved by `error` rad² of the field.
+ */
 #define attiq_reopen_offset ATTIQ_NAME(reopen_offset)
-bool attiq_reopen_offset(attiq_estimator *estimator, uint32_t sensor,
-                         const observation *measurement, bool has_witness);
+void attiq_reopen_offset(attiq_estimator *estimator, uint32_t sensor, attiq_real error);
 #else
 #define attiq_acquire_offset(estimator, sensor, sample, since) false
-#define attiq_reopen_offset(estimator, sensor, measurement, has_witness)                           \
-    ((void)(measurement), false)
+#define attiq_reopen_offset(estimator, sensor, error) ((void)0)
 #endif
 
 #endif

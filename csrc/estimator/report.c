@@ -1,5 +1,6 @@
 /* What the estimator tells its caller. */
 #include "estimator/step.h"
+#include "monitor/doubt.h"
 
 static inline attiq_real sigma_about(const attiq_mat3 *covariance, attiq_vec3 axis,
                                      attiq_real floor, attiq_real added)
@@ -13,7 +14,9 @@ static attiq_vec3 sigma_of(const attiq_estimator *estimator)
 {
     const attiq_mat3 *const covariance = &estimator->covariance.attitude;
     const attiq_mat3 axes = quat_axes(attitude_of(estimator));
-    const attiq_vec3 added = motion_pending_variance(&estimator->motion, estimator->settings);
+    const attiq_vec3 added =
+        vec3_add(motion_pending_variance(&estimator->motion, estimator->settings),
+                 vec3_all(sigma_floor(&estimator->monitor.doubt)));
     /* Beside a large variance, rounding hides a small one. The floor keeps that from seeming sure.
      */
     const attiq_real floor = REAL_EPSILON * mat3_trace(covariance);

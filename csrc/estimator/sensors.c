@@ -1,8 +1,12 @@
 /* Vector and tracker samples: read by their sensor's model, carried to the present, and fused. */
+#include "monitor/sensors.h"
 #include "estimator/fuse.h"
 #include "estimator/offset.h"
 #include "estimator/timeline.h"
 #include "math/screen.h"
+#include "monitor/frozen.h"
+#include "monitor/position.h"
+#include "monitor/strength.h"
 #include "sensors/calibration.h"
 #include "sensors/direction.h"
 #include "sensors/magnetometer.h"
@@ -17,47 +21,86 @@ static const sensor_operations *model_of(const attiq_settings *settings, uint32_
                                                       : &attiq_direction_operations;
 }
 
-static attiq_status observe(attiq_estimator *estimator, uint32_t sensor, sensor_sample *sample,
-                            observation *measurement)
+static bool has_field_role(const attiq_settings *settings, uint32_t sensor)
+{
+    return !is_tracker(sensor) && (settings->vector[sensor].role == (uint32_t)ATTIQ_ROLE_FIELD);
+}
+
+/* Everything that can refuse a sample with no need of the attitude. */
+static attiq_status admit(attiq_estimator *estimator, uint32_t sensor, sensor_sample *sample,
+                          carry *since)
 {
     const sensor_operations *const model = model_of(estimator->settings, sensor);
     attiq_status status = model->read(sample);
     estimator->monitor.flags |= sample->flags;
     if (status == ATTIQ_OK) {
-        status = reach_stamp(estimator, sample->time);
+        status = reach_stamp(estimator, sensor, sample->time);
     }
-    if (status != ATTIQ_OK) {
-        return status;
+    if (status == ATTIQ_OK) {
+        attiq_step_covariance(estimator, REAL(0));
+        status = carry_from(estimator, sample->time,
+                            sensor_settings(estimator->settings, sensor)->delay, since);
     }
-    attiq_step_covariance(estimator, REAL(0));
-    carry since;
-    status = carry_from(estimator, sample->time,
-                        sensor_settings(estimator->settings, sensor)->delay, &since);
-    if (status != ATTIQ_OK) {
-        return status;
+    if ((status == ATTIQ_OK) && has_field_role(estimator->settings, sensor)) {
+        status =
+            attiq_watch_position(&estimator->monitor, sensor, sample->time, &sample->reference);
     }
-    sample->interval = estimator->monitor.sensor[sensor].age;
-    if ((sensor < (uint32_t)ATTIQ_VECTORS) &&
-        attiq_repeats_itself(estimator, sensor, &sample->unit, sample->interval)) {
-        return ATTIQ_FROZEN;
+    return status;
+}
+
+/* A field that is used as a direction still has a strength, unless it comes as a unit vector. */
+static void add_strength(attiq_estimator *estimator, uint32_t sensor, const sensor_sample *sample,
+                         observation *measurement)
+{
+    if (!measurement->has_strength && has_field_role(estimator->settings, sensor) &&
+        (sample->strength > REAL(0)) && !real_within(sample->length, REAL(0.8), REAL(1.2))) {
+        attiq_watch_strength(&estimator->monitor, sensor, sample->length / sample->strength,
+                             estimator->settings->vector[sensor].sigma, measurement);
     }
-    const bool is_coarse = attiq_acquire_offset(estimator, sensor, sample, &since);
-    model->observe(sample, &since, measurement);
-    measurement->is_coarse = is_coarse;
-    return ATTIQ_OK;
+}
+
+/* A stale reading would teach the filter that the body is still. It is no fault until it is frozen.
+ */
+static attiq_status pass_over(attiq_monitor *monitor, uint32_t sensor)
+{
+    if (monitor->repetition[sensor].frozen) {
+        monitor->flags |= ATTIQ_FLAG_VECTOR(sensor);
+        return attiq_refuse(monitor, sensor, ATTIQ_FROZEN);
+    }
+    attiq_monitor_heard(monitor, sensor);
+    return accept_sample(monitor, sensor);
+}
+
+static attiq_status use_sample(attiq_estimator *estimator, uint32_t sensor, sensor_sample *sample,
+                               const carry *since)
+{
+    attiq_monitor *const monitor = &estimator->monitor;
+    sample->interval = monitor->sensor[sensor].age;
+    const bool is_repeat = attiq_repeats_itself(estimator, sensor, &sample->unit, sample->interval);
+    if (is_repeat && is_repeating(&monitor->repetition[sensor])) {
+        return pass_over(monitor, sensor);
+    }
+    observation measurement;
+    const bool is_coarse = attiq_acquire_offset(estimator, sensor, sample, since);
+    const sensor_operations *const model = model_of(estimator->settings, sensor);
+    model->observe(sample, since, &measurement);
+    measurement.is_coarse = is_coarse;
+    measurement.is_repeat = is_repeat;
+    add_strength(estimator, sensor, sample, &measurement);
+    return attiq_fuse(estimator, sensor, &measurement);
 }
 
 static attiq_status add_sample(attiq_estimator *estimator, uint32_t sensor, sensor_sample *sample,
                                bool invalid)
 {
-    observation measurement;
+    carry since;
     attiq_status status = ATTIQ_DISABLED;
     sample->estimator = estimator;
     sample->flags = 0U;
     if (sensor_settings(estimator->settings, sensor)->enabled) {
-        status = invalid ? ATTIQ_INVALID : observe(estimator, sensor, sample, &measurement);
+        status = invalid ? ATTIQ_INVALID : admit(estimator, sensor, sample, &since);
     }
-    return (status == ATTIQ_OK) ? attiq_fuse(estimator, sensor, &measurement)
+    return (status == ATTIQ_OK) ? use_sample(estimator, sensor, sample, &since)
                                 : attiq_refuse(&estimator->monitor, sensor, status);
 }
 

@@ -1,8 +1,8 @@
 /* The settings' defaults, their limits and their stored form. */
 #include "filters/filter.h"
+#include "monitor/sensors.h"
 #include "record/record.h"
 #include "sensors/calibration.h"
-#include "sensors/sensor.h"
 
 static const field general_fields[] = {
     CHOICE(attiq_settings, filter.kind, ATTIQ_FILTER_MEKF),
@@ -31,6 +31,7 @@ static const field vector_fields[] = {
     FIELD(attiq_vector_settings, sensor.delay, FIELD_DELAY),
     FIELD(attiq_vector_settings, sensor.gate, FIELD_POSITIVE),
     FIELD(attiq_vector_settings, sensor.enabled, FIELD_SWITCH),
+    FIELD_UP_TO(attiq_vector_settings, sensor.rank, FIELD_CHOICE, ATTIQ_RANK_HIGH, 2U),
     FIELD(attiq_vector_settings, calibration, FIELD_BOUNDED),
     FIELD(attiq_vector_settings, sigma, FIELD_POSITIVE),
     CHOICE(attiq_vector_settings, role, ATTIQ_ROLE_COMPASS),
@@ -45,6 +46,7 @@ static const field tracker_fields[] = {
     FIELD(attiq_tracker_settings, sensor.delay, FIELD_DELAY),
     FIELD(attiq_tracker_settings, sensor.gate, FIELD_POSITIVE),
     FIELD(attiq_tracker_settings, sensor.enabled, FIELD_SWITCH),
+    FIELD_UP_TO(attiq_tracker_settings, sensor.rank, FIELD_CHOICE, ATTIQ_RANK_HIGH, 2U),
     FIELD(attiq_tracker_settings, mounting, FIELD_UNIT),
     FIELD(attiq_tracker_settings, sigma, FIELD_POSITIVE),
     FIELD_SINCE(2U, attiq_tracker_settings, mounting_sigma, FIELD_FRACTION),
@@ -70,7 +72,7 @@ void attiq_default_settings(attiq_settings *settings)
     static const attiq_calibration as_read = {
         {{REAL(1), REAL(0), REAL(0)}, {REAL(0), REAL(1), REAL(0)}, {REAL(0), REAL(0), REAL(1)}},
         {REAL(0), REAL(0), REAL(0)}};
-    static const attiq_sensor_settings prompt = {0, REAL(5), true};
+    static const attiq_sensor_settings prompt = {0, REAL(5), true, (uint32_t)ATTIQ_RANK_USUAL};
     *settings = (attiq_settings){0};
     settings->filter = (attiq_filter_settings){(ATTIQ_WITH_QKF != 0) ? (uint32_t)ATTIQ_FILTER_QKF
                                                                      : (uint32_t)ATTIQ_FILTER_HQF,

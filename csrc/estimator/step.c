@@ -1,6 +1,7 @@
 #include "estimator/step.h"
 
 #include "estimator/learning.h"
+#include "monitor/gyro_watch.h"
 
 /* Above the largest variance and squared bias that the settings allow. */
 #define LARGEST_SOUND REAL(1e11)
@@ -42,6 +43,19 @@ void attiq_refresh(attiq_estimator *estimator)
     }
 }
 
+static attiq_real watch_pending(attiq_estimator *estimator)
+{
+    const attiq_motion *const motion = &estimator->motion;
+    const attiq_span *const span = &motion->pending.span;
+    if ((motion->gyro.silence > REAL(0)) || (span->duration < REAL(1e-6))) {
+        return REAL(0);
+    }
+    const gyro_step_sample sample = {
+        vec3_add_scaled(estimator->filter.mean.bias, span->angle, REAL(1) / span->duration),
+        span->duration, motion->gyro.reading};
+    return attiq_watch_gyro(&estimator->monitor, &estimator->settings->gyro, &sample);
+}
+
 void attiq_step_covariance(attiq_estimator *estimator, attiq_real blind_variance)
 {
     if (estimator->motion.pending.samples == 0U) {
@@ -49,12 +63,15 @@ void attiq_step_covariance(attiq_estimator *estimator, attiq_real blind_variance
     }
     const attiq_settings *const settings = estimator->settings;
     time_step step;
-    attiq_motion_step(&estimator->motion, &estimator->filter.mean, settings, blind_variance, &step);
+    const attiq_real blind = blind_variance + watch_pending(estimator);
+    const attiq_real added =
+        estimator->monitor.gyro.added_noise * estimator->motion.pending.span.duration;
+    attiq_motion_step(&estimator->motion, &estimator->filter.mean, settings, blind + added, &step);
     attiq_step_blocks(estimator, &step);
     filter_of(estimator)->predict(&estimator->filter, &step, &settings->filter);
     attiq_refresh(estimator);
     attiq_monitor_step(&estimator->monitor, settings, step.duration, attitude_variance(estimator),
-                       blind_variance > REAL(0));
+                       blind > REAL(0));
 }
 
 void attiq_advance(attiq_estimator *estimator, attiq_real duration, attiq_real blind_variance)

@@ -13,13 +13,20 @@ attiq_real attiq_note_silence(attiq_estimator *estimator, attiq_real duration);
 #define attiq_follow_stray ATTIQ_NAME(follow_stray)
 bool attiq_follow_stray(attiq_estimator *estimator, attiq_time time);
 
+/* For a gyro's stamp that is out of sequence. If it is the first since a checkpoint was read, and
+ * behind that, an unknown time has passed: the attitude is void, and the result true. */
+#define attiq_follow_reboot ATTIQ_NAME(follow_reboot)
+bool attiq_follow_reboot(attiq_estimator *estimator, attiq_time stamp);
+
 /* Moves the clock on to a measurement if the gyro has not. */
 #define attiq_reach ATTIQ_NAME(reach)
-attiq_status attiq_reach(attiq_estimator *estimator, attiq_time stamp);
+attiq_status attiq_reach(attiq_estimator *estimator, uint32_t sensor, attiq_time stamp);
 
-static inline attiq_status reach_stamp(attiq_estimator *estimator, attiq_time stamp)
+static inline attiq_status reach_stamp(attiq_estimator *estimator, uint32_t sensor,
+                                       attiq_time stamp)
 {
-    return is_now(&estimator->monitor.clock, stamp) ? ATTIQ_OK : attiq_reach(estimator, stamp);
+    return is_now(&estimator->monitor.clock, stamp) ? ATTIQ_OK
+                                                    : attiq_reach(estimator, sensor, stamp);
 }
 
 /* For a stamp that the clock has reached. */

@@ -33,6 +33,9 @@ typedef struct {
      * above 1. Null if the filter cannot. */
     void (*fade)(attiq_filter_state *state, attiq_real factor);
 
+    /* Adds these variances about each axis, and to each bias. Null if the filter cannot. */
+    void (*widen)(attiq_filter_state *state, attiq_real attitude, attiq_real bias);
+
     /* The state after the mean, with offsets from the start of the state. */
     field_table fields;
 

@@ -59,6 +59,7 @@ const filter_operations attiq_hqf_operations = {
     .covariance = NULL,
     .project = NULL,
     .fade = NULL,
+    .widen = NULL,
     .fields = TABLE_OF(hqf_fields),
     .takes_attitudes = true,
     .needs_seed = true,

@@ -140,6 +140,15 @@ static void fade_qkf(attiq_filter_state *state, attiq_real factor)
     }
 }
 
+static void widen_qkf(attiq_filter_state *state, attiq_real attitude, attiq_real bias)
+{
+    const ud_factor factor = factor_of(&state->qkf);
+    for (uint32_t i = 0U; i < 3U; i++) {
+        attiq_factor_add_noise(&factor, STATE_ATTITUDE + i, attitude);
+        attiq_factor_add_noise(&factor, STATE_BIAS + i, bias);
+    }
+}
+
 static const field qkf_fields[] = {
     FIRST_REALS(attiq_qkf, factor.d, 6U, FIELD_VARIANCE),
     FIRST_REALS(attiq_qkf, factor.u, 15U, FIELD_REAL),
@@ -153,6 +162,7 @@ const filter_operations attiq_qkf_operations = {
     .covariance = covariance_of_qkf,
     .project = project_qkf,
     .fade = fade_qkf,
+    .widen = widen_qkf,
     .fields = TABLE_OF(qkf_fields),
     .takes_attitudes = true,
     .needs_seed = false,

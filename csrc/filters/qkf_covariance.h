@@ -46,4 +46,8 @@ void attiq_qkf_project(const attiq_qkf *filter, const observation *measurement,
 #define attiq_qkf_add_turn ATTIQ_NAME(qkf_add_turn)
 void attiq_qkf_add_turn(attiq_qkf *filter, attiq_vec3 axis, attiq_real variance);
 
+/* Adds independent noise to each bias. */
+#define attiq_qkf_add_bias_noise ATTIQ_NAME(qkf_add_bias_noise)
+void attiq_qkf_add_bias_noise(attiq_qkf *filter, attiq_vec3 variance);
+
 #endif

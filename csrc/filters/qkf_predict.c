@@ -67,13 +67,10 @@ static void saturate(attiq_qkf *filter)
 
 void attiq_qkf_predict(attiq_qkf *filter, const time_step *step)
 {
-    const ud_factor factor = factor_of(filter);
     couple_to_attitude(filter, step);
     attiq_qkf_add_turn(filter, step->axes.x, step->angle_variance.x);
     attiq_qkf_add_turn(filter, step->axes.y, step->angle_variance.y);
     attiq_qkf_add_turn(filter, step->axes.z, step->angle_variance.z);
-    attiq_factor_add_noise(&factor, STATE_BIAS, step->bias_variance.x);
-    attiq_factor_add_noise(&factor, STATE_BIAS + 1U, step->bias_variance.y);
-    attiq_factor_add_noise(&factor, STATE_BIAS + 2U, step->bias_variance.z);
+    attiq_qkf_add_bias_noise(filter, step->bias_variance);
     saturate(filter);
 }

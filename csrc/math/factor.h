@@ -66,6 +66,7 @@ INLINED attiq_real factor_rotate(attiq_real *d, attiq_real *column, uint32_t j, 
     const attiq_real grown = *d + (share * pivot);
     const attiq_real keep = *d / grown;
     const attiq_real take = share / grown;
+    UNROLLED
     for (uint32_t i = 0U; i < j; i++) {
         const attiq_real old = column[i];
         column[i] = real_flush((keep * old) + (take * v[i]));

@@ -86,10 +86,12 @@ INLINED void update_rows(const ud_factor *factor, const linear_row *row, uint32_
         sums.variance[r] = row[r].variance;
         vec3_into(sums.shared[r], (attiq_vec3){REAL(0), REAL(0), REAL(0)});
     }
+    EACH_STATE
     for (uint32_t j = 0U; j < states; j++) {
         attiq_real weight[MAX_ROWS];
         attiq_real pull[MAX_ROWS];
         update_pivot(&factor->d[j], projection->at[j], rows, &sums, weight, pull);
+        EACH_STATE
         for (uint32_t i = 0U; i < j; i++) {
             attiq_real entry = column[i];
             UNROLLED

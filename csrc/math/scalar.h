@@ -42,6 +42,13 @@ typedef union {
     real_bits bits;
 } real_pun;
 
+static inline real_bits bits_of_real(attiq_real value)
+{
+    real_pun pun;
+    pun.value = value;
+    return pun.bits;
+}
+
 /* Correctly rounded, digit by digit, for a normal number; zero for anything smaller. */
 #define attiq_soft_sqrt ATTIQ_NAME(soft_sqrt)
 attiq_real attiq_soft_sqrt(attiq_real x);

@@ -25,6 +25,7 @@ static inline void clock_set(attiq_clock *clock, attiq_time now)
 {
     clock->now = now;
     clock->strays = 0U;
+    clock->is_restored = false;
 }
 
 /* Takes a stamp that is out of sequence. True if enough of them have followed one another. */

@@ -2,7 +2,8 @@
  *
  * Two distinct directions, or a star tracker, fix them at once. One slowly turning direction, such
  * as the magnetic field, does not: a wrong attitude and a wrong bias can fit it for a quarter of an
- * hour with a small sigma. Such an estimate is on probation until the direction has gone far. */
+ * hour with a small sigma. Such an estimate is on probation until the direction has gone far with
+ * white innovations. */
 #ifndef ATTIQ_MONITOR_COVERAGE_H
 #define ATTIQ_MONITOR_COVERAGE_H
 
@@ -21,6 +22,6 @@
 /* Takes an observation that was inside its gate. Returns the factor by which a filter on probation
  * should widen its covariance. */
 #define attiq_note_coverage ATTIQ_NAME(note_coverage)
-attiq_real attiq_note_coverage(attiq_modes *modes, const observation *measurement);
+attiq_real attiq_note_coverage(attiq_modes *modes, const observation *measurement, bool is_white);
 
 #endif

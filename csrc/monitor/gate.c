@@ -1,11 +1,10 @@
 #include "monitor/gate.h"
 
-/* The correlation is a mean over about 128 samples, in which no wild one counts for much. */
-#define CORRELATION_WEIGHT REAL(0.0078125)
-#define LARGEST_PRODUCT REAL(2)
-
 /* rad². A row with this much noise does nothing. */
 #define LARGEST_ADDED REAL(1e12)
+
+/* An innovation's square, over its variance. */
+#define USUAL_SQUARE REAL(2)
 
 attiq_status attiq_refuse(attiq_monitor *monitor, uint32_t sensor, attiq_status reason)
 {
@@ -25,41 +24,64 @@ attiq_status attiq_refuse(attiq_monitor *monitor, uint32_t sensor, attiq_status 
     return reason;
 }
 
-static attiq_vec3 turn_of(const observation *measurement)
+void attiq_raise_noise(observation *measurement, attiq_real scale, attiq_real added)
 {
-    return vec3_scale(quat_vector(measurement->innovation), REAL(2));
+    for (uint32_t i = 0U; i < rows_of(measurement); i++) {
+        attiq_real *const variance = &measurement->row[i].variance;
+        const attiq_real white = real_max(*variance - measurement->inflation, REAL(0));
+        *variance += ((scale - REAL(1)) * white) + added;
+    }
 }
 
-/* Only a sensor whose errors are being learnt can be expected to have white innovations. */
-static void correlate(attiq_sensor_state *sensor, attiq_vec3 innovation)
+static void sum_variances(const observation *measurement, const projected_covariance *projected,
+                          gated_sample *sample)
 {
-    const attiq_real product =
-        vec3_dot(innovation, sensor->report.innovation) / sensor->report.variance;
-    const attiq_real bounded = real_max(real_min(product, LARGEST_PRODUCT), -LARGEST_PRODUCT);
-    sensor->correlation =
-        real_flush(sensor->correlation + (CORRELATION_WEIGHT * (bounded - sensor->correlation)));
+    const attiq_real angles = REAL(measurement->rank);
+    attiq_real predicted = real_abs(projected->at[0][0]);
+    attiq_real noise = measurement->row[0].variance;
+    for (uint32_t i = 1U; (i < measurement->rank) && (i < MAX_ROWS); i++) {
+        predicted += real_abs(projected->at[i][i]);
+        noise += measurement->row[i].variance;
+    }
+    sample->predicted = predicted;
+    sample->noise = noise;
+    sample->white = real_max(noise - (angles * measurement->inflation), REAL(1e-6) * noise);
+    sample->lasting = angles * measurement->lasting;
+    sample->strength_predicted =
+        (measurement->rows > measurement->rank) ? real_abs(projected->at[2][2]) : REAL(0);
+    sample->strength_noise = measurement->has_strength ? measurement->row[0].variance : REAL(0);
 }
 
-bool attiq_is_outlier(attiq_sensor_state *sensor, const observation *measurement,
-                      projected_covariance *projected, const attiq_quat *attitude, attiq_real gate)
+attiq_real attiq_measure_innovation(attiq_sensor_report *report, const observation *measurement,
+                                    projected_covariance *projected, const attiq_quat *attitude,
+                                    gated_sample *sample)
 {
-    attiq_sensor_report *const report = &sensor->report;
+    const attiq_vec3 turn = vec3_flush(vec3_scale(quat_vector(measurement->innovation), REAL(2)));
+    vec3_store(&report->innovation, vec3_flush(quat_rotate_back(*attitude, turn)));
+    vec3_store(&sample->residual.turn, turn);
+    sample->residual.strength = measurement->has_strength
+                                    ? real_flush(real_max(measurement->shortfall, REAL(-10)))
+                                    : REAL(0);
+    sum_variances(measurement, projected, sample);
     const attiq_real square =
         attiq_normalised_innovation(projected, measurement, &report->variance);
-    const attiq_vec3 innovation = vec3_flush(quat_rotate_back(*attitude, turn_of(measurement)));
-    if ((ATTIQ_WITH_LEARNING != 0) && (measurement->states > CORE_STATES)) {
-        correlate(sensor, innovation);
-    }
-    vec3_store(&report->innovation, innovation);
     report->normalised = real_flush(square / REAL(measurement->rows));
-    return square > (gate * gate);
+    return square;
 }
 
 void attiq_down_weight(observation *measurement, attiq_real gate)
 {
-    const attiq_real added =
-        real_min(innovation_square(measurement) / (gate * gate), LARGEST_ADDED);
-    for (uint32_t i = 0U; i < measurement->rows; i++) {
-        measurement->row[i].variance += added;
+    attiq_raise_noise(measurement, REAL(1),
+                      real_min(innovation_square(measurement) / (gate * gate), LARGEST_ADDED));
+}
+
+void attiq_soften(observation *measurement, const attiq_mat3 *covariance)
+{
+    for (uint32_t i = 0U; i < measurement->rank; i++) {
+        linear_row *const row = &measurement->row[i];
+        const attiq_vec3 axis = row_axis(measurement, i);
+        const attiq_real own = vec3_dot(axis, mat3_apply(covariance, axis));
+        row->variance =
+            real_max(((row->innovation * row->innovation) / USUAL_SQUARE) - own, row->variance);
     }
 }

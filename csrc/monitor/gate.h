@@ -1,9 +1,9 @@
-/* The test of each measurement's size, and the count of what becomes of each sample. */
+/* The test of each measurement's size, its weight, and the count of what becomes of each sample. */
 #ifndef ATTIQ_MONITOR_GATE_H
 #define ATTIQ_MONITOR_GATE_H
 
-#include "attiq/state.h"
 #include "filters/innovation.h"
+#include "monitor/evidence.h"
 
 /* Counts and flags a sample that is not used, and returns the reason. */
 #define attiq_refuse ATTIQ_NAME(refuse)
@@ -16,14 +16,31 @@ static inline attiq_status accept_sample(attiq_monitor *monitor, uint32_t sensor
     return ATTIQ_OK;
 }
 
-/* Writes the numbers of the sensor's report. True if the innovation is beyond `gate` sigmas. */
-#define attiq_is_outlier ATTIQ_NAME(is_outlier)
-bool attiq_is_outlier(attiq_sensor_state *sensor, const observation *measurement,
-                      projected_covariance *projected, const attiq_quat *attitude, attiq_real gate);
+/* Multiplies each row's white noise by `scale`, and adds `added`. */
+#define attiq_raise_noise ATTIQ_NAME(raise_noise)
+void attiq_raise_noise(observation *measurement, attiq_real scale, attiq_real added);
 
-/* While acquiring, the estimate is too uncertain to reject outliers. This raises one's noise until
- * it would pass the gate, so that a wild one does little harm. */
+/* Fills in `sample` and the numbers of the sensor's report, and returns νᵀS⁻¹ν. */
+#define attiq_measure_innovation ATTIQ_NAME(measure_innovation)
+attiq_real attiq_measure_innovation(attiq_sensor_report *report, const observation *measurement,
+                                    projected_covariance *projected, const attiq_quat *attitude,
+                                    gated_sample *sample);
+
+/* The gate makes room for the lasting errors of the sensors in use. */
+static inline bool is_beyond_gate(const attiq_monitor *monitor, uint32_t sensor, attiq_real square,
+                                  attiq_real gate)
+{
+    const attiq_sensor_state *const state = &monitor->sensor[sensor];
+    const attiq_real lasting = state->standing.is_dropped ? REAL(0) : monitor->doubt.lasting;
+    return square > ((gate * gate) * (REAL(1) + ((REAL(0.5) * lasting) / state->report.variance)));
+}
+
+/* Raises an outlier's noise until it would pass the gate, so that a wild one does little harm. */
 #define attiq_down_weight ATTIQ_NAME(down_weight)
 void attiq_down_weight(observation *measurement, attiq_real gate);
+
+/* For errors with long tails: raises each angle's noise until its innovation is a usual one. */
+#define attiq_soften ATTIQ_NAME(soften)
+void attiq_soften(observation *measurement, const attiq_mat3 *covariance);
 
 #endif

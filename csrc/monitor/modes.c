@@ -1,31 +1,22 @@
 #include "monitor/modes.h"
 
+#include "math/counts.h"
 #include "monitor/coverage.h"
+#include "monitor/doubt.h"
+#include "monitor/evidence.h"
+#include "monitor/sensors.h"
 
 /* s. Times since an event stop growing here, which is longer than any setting. */
 #define LONG_AGO REAL(1e5)
 
-/* A sensor is failing when its outliers outnumber its good samples by this many. With one sample in
- * ten wild, chance gives that once in tens of millions of samples. */
-#define OUTLIERS_TO_FAIL 8U
-
-/* The mean normalised innovation squared, which is 1 when all is well, over about 32 samples. */
-#define MEAN_WEIGHT REAL(0.03125)
-#define LARGEST_MEAN_ACQUIRING REAL(2.5)
-#define LARGEST_MEAN_TRUSTED REAL(4)
-
-/* A wrong attitude can fit one direction with small innovations, but not with white ones. Chance
- * gives a correlation of about 0.04. */
-#define LARGEST_CORRELATION REAL(0.2)
-
-/* A misaligned sensor's error comes and goes as the body turns, so its peak is remembered. */
-#define PEAK_DECAY REAL(0.984375)
-#define WITNESS_MARGIN REAL(6)
-
 #define AGREEMENTS_TO_TRACK 8U
 
-/* Each failed attempt doubles the measurements that the next is given, this many times at most. */
-#define MOST_DOUBLINGS 5U
+/* Measurements. Each failed attempt gives the next twice as many, up to 8,192. */
+#define FIRST_ATTEMPT 8U
+#define MOST_DOUBLINGS 10U
+
+/* With each sample. */
+#define INTERVAL_DECAY REAL(0.875)
 
 /* rad. With one direction, a new attempt from the same attitude would find the same wrong answer.
  * Turning about that direction by the golden angle spaces any number of attempts evenly. */
@@ -34,9 +25,9 @@
 /* rad². Within half a radian, an estimate that was right finds its way back. */
 #define ASTRAY_VARIANCE REAL(0.25)
 
-static uint32_t count_up(uint32_t count, uint32_t most)
+static attiq_real with_floor(const attiq_monitor *monitor, attiq_real variance)
 {
-    return (count < most) ? (count + 1U) : count;
+    return variance + (REAL(3) * sigma_floor(&monitor->doubt));
 }
 
 static void forget_coverage(attiq_modes *modes)
@@ -51,12 +42,15 @@ static void lose_trust(attiq_monitor *monitor, attiq_real variance, bool by_faul
     if (is_trusted(monitor)) {
         modes->mode = by_fault ? (uint32_t)ATTIQ_LOST : (uint32_t)ATTIQ_ACQUIRING;
         modes->lost_at = monitor->clock.now;
+        modes->was_trusted = true;
     }
-    if (modes->is_fixed && (variance > ASTRAY_VARIANCE)) {
+    if (variance > ASTRAY_VARIANCE) {
+        if (modes->is_fixed) {
+            forget_coverage(modes);
+        }
         modes->is_fixed = false;
-        forget_coverage(modes);
+        modes->reference_turn = real_min(modes->reference_turn, BARELY_BEGUN);
     }
-    modes->reference_turn = real_min(modes->reference_turn, BARELY_BEGUN);
     modes->agreements = 0U;
 }
 
@@ -64,9 +58,8 @@ void attiq_monitor_start(attiq_monitor *monitor, const attiq_settings *settings,
                          attiq_real variance)
 {
     attiq_modes *const modes = &monitor->modes;
-    for (uint32_t i = 0U; i < (uint32_t)ATTIQ_SENSORS; i++) {
+    for (uint32_t i = 0U; i < SENSORS; i++) {
         monitor->sensor[i].age = LONG_AGO;
-        monitor->sensor[i].mean_normalised = REAL(1);
     }
     if (settings->has_initial_attitude) {
         modes->is_fixed = sigma_is_below(variance, settings->max_sigma);
@@ -78,11 +71,14 @@ void attiq_monitor_step(attiq_monitor *monitor, const attiq_settings *settings, 
                         attiq_real variance, bool was_blind)
 {
     attiq_modes *const modes = &monitor->modes;
-    for (uint32_t i = 0U; i < (uint32_t)ATTIQ_SENSORS; i++) {
+    for (uint32_t i = 0U; i < SENSORS; i++) {
         monitor->sensor[i].age = real_min(monitor->sensor[i].age + duration, LONG_AGO);
     }
     modes->idle = real_min(modes->idle + duration, LONG_AGO);
-    if (!sigma_is_below(variance, REAL(2) * settings->max_sigma)) {
+    if (has_doubts(monitor)) {
+        attiq_fade_doubts(monitor, duration);
+    }
+    if (!sigma_is_below(with_floor(monitor, variance), REAL(2) * settings->max_sigma)) {
         lose_trust(monitor, variance, was_blind);
     }
     if ((modes->mode == (uint32_t)ATTIQ_TRACKING) && (modes->idle > settings->coast_after)) {
@@ -100,93 +96,50 @@ void attiq_vary_attempt(const attiq_modes *modes, attiq_prior *prior)
     prior->bias_sigma = vec3_scale(prior->bias_sigma, widening[modes->attempts % 4U]);
 }
 
-static void clear_record(attiq_sensor_state *sensor)
+void attiq_monitor_distrust(attiq_monitor *monitor)
 {
-    sensor->peak_innovation = REAL(0);
-    sensor->outliers = 0U;
-    sensor->mean_normalised = REAL(1);
-    sensor->correlation = REAL(0);
+    lose_trust(monitor, UNKNOWN_VARIANCE, true);
 }
 
-static void clear_records(attiq_monitor *monitor)
+bool attiq_may_restart(const attiq_monitor *monitor)
 {
-    for (uint32_t i = 0U; i < (uint32_t)ATTIQ_SENSORS; i++) {
-        clear_record(&monitor->sensor[i]);
-    }
-}
-
-void attiq_monitor_recalibrate(attiq_monitor *monitor, uint32_t sensor, bool is_vouched_for)
-{
-    if (is_vouched_for) {
-        clear_record(&monitor->sensor[sensor]);
-    } else {
-        lose_trust(monitor, UNKNOWN_VARIANCE, true);
-        clear_records(monitor);
-    }
+    const attiq_modes *const modes = &monitor->modes;
+    const uint32_t failed = (modes->attempts < MOST_DOUBLINGS) ? modes->attempts : MOST_DOUBLINGS;
+    return is_trusted(monitor) || (modes->measurements >= (FIRST_ATTEMPT << failed));
 }
 
 void attiq_monitor_restart(attiq_monitor *monitor, attiq_real variance)
 {
+    if (!is_trusted(monitor)) {
+        monitor->gyro.added_noise = REAL(0); /* a wrong lock passes for a noisy gyro */
+    }
     lose_trust(monitor, variance, true);
     forget_coverage(&monitor->modes);
     monitor->modes.measurements = 0U;
+    monitor->modes.was_trusted = false;
     monitor->modes.attempts++;
     monitor->flags |= ATTIQ_FLAG_RESTARTED;
-    clear_records(monitor);
-}
-
-static bool is_inconsistent(const attiq_monitor *monitor, const attiq_sensor_state *sensor)
-{
-    const attiq_real limit = is_trusted(monitor) ? LARGEST_MEAN_TRUSTED : LARGEST_MEAN_ACQUIRING;
-    return (sensor->mean_normalised > limit) ||
-           (!monitor->modes.is_fixed && (sensor->correlation > LARGEST_CORRELATION));
-}
-
-static bool is_failing(const attiq_monitor *monitor, const attiq_sensor_state *sensor)
-{
-    return (sensor->outliers >= OUTLIERS_TO_FAIL) || is_inconsistent(monitor, sensor);
-}
-
-/* Whether some sensor agrees with the estimate, with innovations far smaller than the failing
- * sensor's. */
-static bool has_witness(const attiq_monitor *monitor, const attiq_settings *settings,
-                        const attiq_sensor_state *failing)
-{
-    bool found = false;
-    for (uint32_t i = 0U; i < (uint32_t)ATTIQ_SENSORS; i++) {
-        const attiq_sensor_state *const other = &monitor->sensor[i];
-        const attiq_real usual = other->mean_normalised * other->report.variance;
-        found = found || ((other->age <= settings->coast_after) && !is_failing(monitor, other) &&
-                          ((WITNESS_MARGIN * usual) < failing->peak_innovation));
+    monitor->doubt = (attiq_doubt){REAL(0), REAL(0), REAL(0)};
+    for (uint32_t i = 0U; i < SENSORS; i++) {
+        attiq_clear_evidence(&monitor->sensor[i].evidence);
+        monitor->sensor[i].standing.is_dropped = false;
+        monitor->sensor[i].standing.error = REAL(0);
     }
-    return found;
 }
 
-static bool all_sensors_fit(const attiq_monitor *monitor, const attiq_settings *settings)
+static bool all_sensors_fit(const attiq_monitor *monitor)
 {
     bool fit = true;
-    for (uint32_t i = 0U; i < (uint32_t)ATTIQ_SENSORS; i++) {
+    for (uint32_t i = 0U; i < SENSORS; i++) {
         const attiq_sensor_state *const sensor = &monitor->sensor[i];
-        fit = fit && ((sensor->age > settings->coast_after) ||
-                      ((sensor->outliers == 0U) && !is_inconsistent(monitor, sensor)));
+        fit = fit && (is_absent(sensor) || sensor->standing.is_dropped ||
+                      is_wild(&sensor->evidence) || (sensor->evidence.streak == 0U));
     }
     return fit;
 }
 
-static bool calls_for_restart(const attiq_monitor *monitor, const attiq_settings *settings,
-                              const attiq_sensor_state *failing)
-{
-    const attiq_modes *const modes = &monitor->modes;
-    if (is_trusted(monitor)) {
-        return !has_witness(monitor, settings, failing);
-    }
-    const uint32_t doublings =
-        (modes->attempts < MOST_DOUBLINGS) ? modes->attempts : MOST_DOUBLINGS;
-    return modes->measurements >= (OUTLIERS_TO_FAIL << doublings);
-}
-
-static void note_agreement(attiq_monitor *monitor, const attiq_settings *settings,
-                           const gate_outcome *outcome)
+void attiq_monitor_agreement(attiq_monitor *monitor, const attiq_settings *settings,
+                             attiq_real variance, bool has_sigma)
 {
     attiq_modes *const modes = &monitor->modes;
     modes->idle = REAL(0);
@@ -195,11 +148,11 @@ static void note_agreement(attiq_monitor *monitor, const attiq_settings *setting
         return;
     }
     const bool is_covered =
-        modes->is_fixed || ((modes->reference_turn >= PROBATION_TURN) && outcome->has_sigma);
-    if (sigma_is_below(outcome->variance, settings->max_sigma) && is_covered) {
+        modes->is_fixed || ((modes->reference_turn >= PROBATION_TURN) && has_sigma);
+    if (sigma_is_below(with_floor(monitor, variance), settings->max_sigma) && is_covered) {
         modes->agreements = count_up(modes->agreements, AGREEMENTS_TO_TRACK);
     }
-    if ((modes->agreements == AGREEMENTS_TO_TRACK) && all_sensors_fit(monitor, settings)) {
+    if ((modes->agreements == AGREEMENTS_TO_TRACK) && all_sensors_fit(monitor)) {
         modes->mode = (uint32_t)ATTIQ_TRACKING;
         modes->is_fixed = true;
         modes->attempts = 0U;
@@ -209,60 +162,18 @@ static void note_agreement(attiq_monitor *monitor, const attiq_settings *setting
 void attiq_monitor_heard(attiq_monitor *monitor, uint32_t sensor)
 {
     attiq_modes *const modes = &monitor->modes;
-    monitor->sensor[sensor].age = REAL(0);
+    attiq_sensor_state *const state = &monitor->sensor[sensor];
+    if (state->interval > REAL(0)) {
+        state->interval = real_flush(real_max(real_min(state->age, REAL(2) * state->interval),
+                                              INTERVAL_DECAY * state->interval));
+    } else {
+        state->interval = (state->age < LONG_AGO) ? state->age : REAL(0);
+    }
+    state->age = REAL(0);
+    modes->measurements = count_up(modes->measurements, UINT32_MAX);
     /* `lost` outlasts its own time stamp, so that a reader of the estimate gets to see it. */
     if ((modes->mode == (uint32_t)ATTIQ_UNINITIALISED) ||
         ((modes->mode == (uint32_t)ATTIQ_LOST) && (modes->lost_at != monitor->clock.now))) {
         modes->mode = (uint32_t)ATTIQ_ACQUIRING;
     }
-}
-
-/* After an upset, one sensor is the first to count enough outliers. That does not make it faulty.
- */
-static bool is_alone_in_doubt(const attiq_monitor *monitor, const attiq_settings *settings,
-                              uint32_t failing)
-{
-    bool is_alone = true;
-    for (uint32_t i = 0U; i < (uint32_t)ATTIQ_SENSORS; i++) {
-        const attiq_sensor_state *const other = &monitor->sensor[i];
-        is_alone = is_alone && ((i == failing) || (other->age > settings->coast_after) ||
-                                (other->outliers == 0U));
-    }
-    return is_alone;
-}
-
-monitor_verdict attiq_monitor_measurement(attiq_monitor *monitor, const attiq_settings *settings,
-                                          const gate_outcome *outcome)
-{
-    attiq_modes *const modes = &monitor->modes;
-    attiq_sensor_state *const state = &monitor->sensor[outcome->sensor];
-    const attiq_real interval = state->age;
-    attiq_monitor_heard(monitor, outcome->sensor);
-    modes->measurements = count_up(modes->measurements, UINT32_MAX);
-    state->peak_innovation = real_flush(PEAK_DECAY * state->peak_innovation);
-    if (is_trusted(monitor)) {
-        state->peak_innovation =
-            real_max(vec3_square(state->report.innovation), state->peak_innovation);
-    }
-    if (outcome->is_outlier) {
-        state->outliers = count_up(state->outliers, 2U * OUTLIERS_TO_FAIL);
-    } else {
-        state->outliers -= (state->outliers > 0U) ? 1U : 0U;
-        if (!settings->filter.adaptive) { /* which answers large innovations by itself */
-            const attiq_real change = state->report.normalised - state->mean_normalised;
-            state->mean_normalised = real_flush(state->mean_normalised + (MEAN_WEIGHT * change));
-        }
-        note_agreement(monitor, settings, outcome);
-    }
-    /* A good sample from a sensor that had outliers before is no cause for alarm. */
-    if (!is_inconsistent(monitor, state) && !(outcome->is_outlier && is_failing(monitor, state))) {
-        return VERDICT_SOUND;
-    }
-    monitor->flags |= ATTIQ_FLAG_SENSOR_FAILING;
-    if (calls_for_restart(monitor, settings, state)) {
-        return VERDICT_RESTART;
-    }
-    const bool is_confirmed = modes->idle <= interval; /* since this sensor's previous sample */
-    return (is_confirmed && is_alone_in_doubt(monitor, settings, outcome->sensor)) ? VERDICT_SENSOR
-                                                                                   : VERDICT_SOUND;
 }

@@ -5,13 +5,7 @@
 
 #include "attiq/state.h"
 #include "math/vector.h"
-
-/* Whether the estimate is good enough to refuse a measurement on its word. */
-static inline bool is_trusted(const attiq_monitor *monitor)
-{
-    return (monitor->modes.mode == (uint32_t)ATTIQ_TRACKING) ||
-           (monitor->modes.mode == (uint32_t)ATTIQ_COASTING);
-}
+#include "monitor/sensors.h"
 
 static inline bool sigma_is_below(attiq_real variance, attiq_real limit)
 {
@@ -28,33 +22,22 @@ void attiq_monitor_start(attiq_monitor *monitor, const attiq_settings *settings,
 void attiq_monitor_step(attiq_monitor *monitor, const attiq_settings *settings, attiq_real duration,
                         attiq_real variance, bool was_blind);
 
-/* What the gate made of a measurement, and what the filter knew after it. */
-typedef struct {
-    uint32_t sensor;
-    bool is_outlier;
-    bool has_sigma; /* whether the variance is an honest one */
-    attiq_real variance;
-} gate_outcome;
-
-typedef enum {
-    VERDICT_SOUND,
-    VERDICT_SENSOR, /* this sensor keeps disagreeing, and no other does */
-    VERDICT_RESTART
-} monitor_verdict;
-
-/* After any measurement that moved the estimate, or was refused by it. */
+/* After any measurement that reached the gate. */
 #define attiq_monitor_heard ATTIQ_NAME(monitor_heard)
 void attiq_monitor_heard(attiq_monitor *monitor, uint32_t sensor);
 
-/* After a failing sensor's calibration has been reopened. Unless another sensor vouches for the
- * attitude, that has to prove itself again. */
-#define attiq_monitor_recalibrate ATTIQ_NAME(monitor_recalibrate)
-void attiq_monitor_recalibrate(attiq_monitor *monitor, uint32_t sensor, bool is_vouched_for);
+/* After one that was inside it, and used. `has_sigma` says that the variance is an honest one. */
+#define attiq_monitor_agreement ATTIQ_NAME(monitor_agreement)
+void attiq_monitor_agreement(attiq_monitor *monitor, const attiq_settings *settings,
+                             attiq_real variance, bool has_sigma);
 
-/* After the sensor's report has been written. */
-#define attiq_monitor_measurement ATTIQ_NAME(monitor_measurement)
-monitor_verdict attiq_monitor_measurement(attiq_monitor *monitor, const attiq_settings *settings,
-                                          const gate_outcome *outcome);
+/* Keeps the attitude, and has it prove itself again. */
+#define attiq_monitor_distrust ATTIQ_NAME(monitor_distrust)
+void attiq_monitor_distrust(attiq_monitor *monitor);
+
+/* Whether the present attempt has had its chance. */
+#define attiq_may_restart ATTIQ_NAME(may_restart)
+bool attiq_may_restart(const attiq_monitor *monitor);
 
 /* Changes a prior so that the next attempt does not repeat those that failed. */
 #define attiq_vary_attempt ATTIQ_NAME(vary_attempt)

@@ -29,10 +29,16 @@ bool attiq_motion_carry(const attiq_motion *motion, const attiq_mean *mean,
     const attiq_real walk = vec3_square(settings->gyro.noise.angle_random_walk);
     since->is_needed = true;
     since->variance = ((walk * real_abs(age)) / REAL(3)) + (bias_variance * (age * age));
-    if (lateness < 0) {
-        since->turn = quat_from_angle(vec3_scale(motion_rate(motion, mean), age));
-        return true;
+    if (lateness > 0) {
+        return (lateness <= settings->max_delay) &&
+               attiq_history_turn(&motion->history, age, mean->bias, &since->turn);
     }
-    return (lateness <= settings->max_delay) &&
-           attiq_history_turn(&motion->history, age, mean->bias, &since->turn);
+    /* The turn that is still to come is taken to be like the last, which is less noisy than the
+     * latest rate. */
+    if (attiq_history_turn(&motion->history, -age, mean->bias, &since->turn)) {
+        since->turn = quat_conjugate(since->turn);
+    } else {
+        since->turn = quat_from_angle(vec3_scale(motion_rate(motion, mean), age));
+    }
+    return true;
 }

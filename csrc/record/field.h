@@ -18,6 +18,7 @@ typedef enum {
     FIELD_ATTITUDE, /* the same, with a squared length within 1e-4 of 1 */
     FIELD_WORD,     /* uint32_t */
     FIELD_CHOICE,   /* uint32_t, at most `most` */
+    FIELD_BYTE,     /* uint8_t, at most `most` */
     FIELD_SWITCH,   /* bool */
     FIELD_TIME,     /* attiq_time */
     FIELD_DELAY     /* attiq_time, at most 1,000 s either way */
@@ -50,6 +51,8 @@ typedef struct {
 /* A member that later versions added. An older record gives it zero, which must mean "as before".
  */
 #define FIELD_SINCE(since, type, member, kind) FIELD_UP_TO(type, member, kind, 0, since)
+
+#define BYTE_SINCE(since, type, member, most) FIELD_UP_TO(type, member, FIELD_BYTE, most, since)
 
 /* Bytes that versions before `until` held, and that are now checked and passed over. */
 #define RETIRED(until, size, kind) FIELD_AT(0, size, kind, 0, 1U, until)

@@ -81,8 +81,8 @@ static size_t size_of_kind(uint8_t kind)
     if (kind < (uint8_t)FIELD_WORD) {
         return sizeof(attiq_real);
     }
-    if (kind == (uint8_t)FIELD_SWITCH) {
-        return sizeof(bool);
+    if ((kind == (uint8_t)FIELD_BYTE) || (kind == (uint8_t)FIELD_SWITCH)) {
+        return 1U;
     }
     return (kind >= (uint8_t)FIELD_TIME) ? sizeof(attiq_time) : sizeof(uint32_t);
 }
@@ -108,6 +108,7 @@ static bool is_in_range(const field *member, uint64_t value)
     case FIELD_TIME:
         return true;
     case FIELD_CHOICE:
+    case FIELD_BYTE:
         return value <= member->most;
     case FIELD_SWITCH:
         return value <= 1U;

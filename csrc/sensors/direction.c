@@ -25,7 +25,8 @@ attiq_status attiq_read_direction(sensor_sample *sample)
     if (!vec3_is_direction(body) || !(vec3_square(reading) >= REAL(1e-24))) {
         return ATTIQ_BAD_VALUE;
     }
-    vec3_store(&sample->unit.body, vec3_unit(body));
+    sample->length = real_sqrt(vec3_square(body));
+    vec3_store(&sample->unit.body, vec3_scale(body, REAL(1) / sample->length));
     return attiq_find_reference(sample);
 }
 

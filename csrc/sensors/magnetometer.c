@@ -10,7 +10,7 @@
 
 /* rad/s at which the field turns in low orbit, and rad of turn over which an error lasts. */
 #define FIELD_TURN_RATE REAL(2e-3)
-#define LASTING_TURN REAL(2)
+#define LASTING_TURN REAL(1)
 
 static attiq_real noise_variance(const attiq_vector_settings *settings, attiq_real strength)
 {
@@ -20,16 +20,22 @@ static attiq_real noise_variance(const attiq_vector_settings *settings, attiq_re
 }
 
 #if ATTIQ_WITH_LEARNING
-/* What the linear rows leave out is about half the attitude's variance, and stays the same until
- * the field has turned in the body. As noise, it keeps the filter from learning too much too soon.
- */
-static attiq_real second_order_variance(const sensor_sample *sample)
+/* What the linear rows leave out is about half the attitude's whole error times its part across the
+ * field. */
+static attiq_real second_order_variance(const attiq_mat3 *covariance, attiq_vec3 along)
+{
+    const attiq_real whole = real_flush(mat3_trace(covariance));
+    const attiq_real across = real_abs(whole - vec3_dot(along, mat3_apply(covariance, along)));
+    return REAL(0.25) * (whole * real_flush(across));
+}
+
+/* Such an error stays the same until the field has turned in the body: for so many samples. */
+static attiq_real lasting_samples(const sensor_sample *sample)
 {
     const attiq_estimator *const estimator = sample->estimator;
-    const attiq_real error = real_flush(REAL(0.5) * mat3_trace(&estimator->covariance.attitude));
     const attiq_vec3 rate = motion_rate(&estimator->motion, &estimator->filter.mean);
     const attiq_real turn = (real_sqrt(vec3_square(rate)) + FIELD_TURN_RATE) * sample->interval;
-    return (error * error) * (REAL(1) + (LASTING_TURN / real_max(turn, REAL(1e-6))));
+    return REAL(1) + (LASTING_TURN / real_max(turn, REAL(1e-6)));
 }
 
 /* A turn δ and an error e of the field in the body, in units of the field, make the innovations
@@ -81,10 +87,13 @@ static void observe_vector(const sensor_sample *sample, const carry *since,
     attiq_vec3 body =
         calibrated(vector_calibration(estimator, sample->index), quat_vector(sample->measured));
     attiq_real second_order = REAL(0);
+    attiq_real inflation = REAL(0);
 #if ATTIQ_WITH_LEARNING
     if (estimator->learnt.is_open) {
         reference = vec3_add(reference, estimator->learnt.field);
-        second_order = second_order_variance(sample);
+        second_order =
+            second_order_variance(&estimator->covariance.attitude, sample->unit.reference);
+        inflation = second_order * lasting_samples(sample);
     }
 #endif
     if (!vec3_is_direction(body) || !vec3_is_direction(reference)) {
@@ -99,13 +108,17 @@ static void observe_vector(const sensor_sample *sample, const carry *since,
     const attiq_pair unit = {vec3_scale(body, REAL(1) / measured),
                              vec3_scale(reference, REAL(1) / strength)};
     const attiq_real variance =
-        noise_variance(&estimator->settings->vector[sample->index], strength) + second_order;
+        noise_variance(&estimator->settings->vector[sample->index], strength) + inflation;
     attiq_observe_direction(measurement, &estimator->filter.mean.attitude.quaternion, &unit,
                             variance + since->variance);
     vec3_into(&measurement->row[2].h.at[STATE_ATTITUDE], vec3_all(REAL(0)));
     measurement->row[2].innovation = real_max(REAL(1) - (measured / strength), REAL(-1e6));
     measurement->row[2].variance = variance;
     measurement->rows = 3U;
+    measurement->shortfall = measurement->row[2].innovation;
+    measurement->has_strength = true;
+    measurement->lasting = second_order;
+    measurement->inflation = inflation;
 #if ATTIQ_WITH_LEARNING
     observe_blocks(sample, since, strength, measurement);
 #endif

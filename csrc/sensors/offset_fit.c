@@ -7,6 +7,7 @@
  * is known too. Fields are in units of TYPICAL_FIELD. */
 #include "sensors/offset_fit.h"
 
+#include "math/counts.h"
 #include "math/factor_states.h"
 #include "math/vector.h"
 
@@ -33,9 +34,10 @@
 #define OUTLIERS_TO_REFUTE 8U
 #define CONSTRAINT_PASSES 3U
 
-/* Close enough for the filter: about 5° per axis. After so many rows, waiting would not mend it. */
+/* Close enough for the filter: about 5° per axis. After so many rows the field has gone round
+ * once, and waiting would not mend it. */
 #define CLOSE_VARIANCE REAL(0.008)
-#define MOST_ROWS 120U
+#define MOST_ROWS 64U
 
 /* rad². An axis that is known no better than this says too little. */
 #define LOOSE_AXIS REAL(0.01)
@@ -57,11 +59,6 @@ static ud_factor factor_of_estimate(attiq_fit_estimate *estimate)
 static attiq_real square_scale(const attiq_fit_estimate *estimate)
 {
     return real_min(real_max(estimate->x[FIT_SCALE], REAL(0.01)), REAL(100));
-}
-
-static uint32_t count_down(uint32_t count)
-{
-    return (count > 0U) ? (count - 1U) : 0U;
 }
 
 bool attiq_is_unit_length(attiq_offset_fit *fit, attiq_vec3 reading)

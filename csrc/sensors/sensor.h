@@ -16,6 +16,7 @@ typedef struct {
     attiq_vec3 reference; /* as in attiq_vector_sample */
     attiq_pair unit;      /* of a vector that has been read, by the settings' calibration */
     attiq_real strength;  /* of its reference; zero if only the direction is to be used */
+    attiq_real length;    /* of the reading, by the same calibration */
     uint32_t flags;       /* that reading it has raised */
 } sensor_sample;
 
@@ -26,14 +27,5 @@ typedef struct {
     /* The rows of a sample that has been read, carried to the estimate's time. */
     void (*observe)(const sensor_sample *sample, const carry *since, observation *measurement);
 } sensor_operations;
-
-/* Sensors are numbered vectors first, then trackers. */
-static inline const attiq_sensor_settings *sensor_settings(const attiq_settings *settings,
-                                                           uint32_t sensor)
-{
-    return (sensor < (uint32_t)ATTIQ_VECTORS)
-               ? &settings->vector[sensor].sensor
-               : &settings->tracker[sensor - (uint32_t)ATTIQ_VECTORS].sensor;
-}
 
 #endif

@@ -15,6 +15,7 @@ void attiq_observe_attitude(observation *measurement, attiq_quat estimate, attiq
 
 static attiq_status read_tracker(sensor_sample *sample)
 {
+    sample->unit = (attiq_pair){quat_vector(quat_shortest(sample->measured)), vec3_all(REAL(0))};
     return quat_is_rotation(sample->measured) ? ATTIQ_OK : ATTIQ_BAD_VALUE;
 }
 

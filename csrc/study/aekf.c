@@ -55,6 +55,7 @@ const filter_operations attiq_aekf_operations = {
     .covariance = attiq_additive_covariance,
     .project = NULL,
     .fade = NULL,
+    .widen = NULL,
     .fields = TABLE_OF(attiq_additive_fields),
     .takes_attitudes = true,
     .needs_seed = true,

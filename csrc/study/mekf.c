@@ -103,6 +103,7 @@ const filter_operations attiq_mekf_operations = {
     .covariance = covariance_of_mekf,
     .project = NULL,
     .fade = NULL,
+    .widen = NULL,
     .fields = TABLE_OF(mekf_fields),
     .takes_attitudes = true,
     .needs_seed = true,

@@ -159,6 +159,7 @@ const filter_operations attiq_qkf_paper_operations = {
     .covariance = NULL,
     .project = NULL,
     .fade = NULL,
+    .widen = NULL,
     .fields = TABLE_OF(attiq_additive_fields),
     .takes_attitudes = false,
     .needs_seed = true,

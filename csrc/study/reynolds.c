@@ -54,6 +54,7 @@ const filter_operations attiq_reynolds_operations = {
     .covariance = NULL,
     .project = NULL,
     .fade = NULL,
+    .widen = NULL,
     .fields = TABLE_OF(reynolds_fields),
     .takes_attitudes = false,
     .needs_seed = true,

@@ -116,6 +116,7 @@ const filter_operations attiq_sqkf_operations = {
     .covariance = attiq_additive_covariance,
     .project = NULL,
     .fade = NULL,
+    .widen = NULL,
     .fields = TABLE_OF(sqkf_fields),
     .takes_attitudes = true,
     .needs_seed = true,

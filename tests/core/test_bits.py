@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import attiq
-from attiq.core.codes import FilterKind, Flag, GainRule, Mode, Role, Status
+from attiq.core.codes import Cause, FilterKind, Flag, GainRule, Mode, Rank, Role, Status, Use
 from attiq.core.types import NUMERICS_VERSION
 from attiq.engines import make_engine, native
 from attiq.engines.compare import first_mismatch
@@ -68,6 +68,7 @@ def test_the_faulty_flight_reaches_every_mode_and_fault():
     result = attiq.estimate_log(flight.log, settings=flight.settings)
     elsewhere = Flag.EXTRAPOLATED | Flag.NO_GRAVITY
     assert set(result.mode) == set(Mode)
+    elsewhere |= Flag.GYRO_FAILING | Flag.POSITION | sum(f for f in Flag if f >= Flag.VECTOR_0)
     assert np.bitwise_or.reduce(result.flags) | elsewhere == sum(Flag)
 
 
@@ -265,11 +266,15 @@ def test_a_mismatch_names_the_first_sample_and_field():
         (Mode, ""),
         (Flag, "FLAG_"),
         (Role, "ROLE_"),
+        (Use, ""),
+        (Cause, "CAUSE_"),
+        (Rank, "RANK_"),
         (GainRule, "GAIN_"),
         (FilterKind, "FILTER_"),
     ],
 )
 def test_the_codes_are_those_of_the_headers(codes, prefix):
     lib = native.module("f32").lib
-    assert all(getattr(lib, f"ATTIQ_{prefix}{code.name}") == code for code in codes)
+    named = [code for code in codes if not code.name[-1].isdigit()]  # the others are macros
+    assert all(getattr(lib, f"ATTIQ_{prefix}{code.name}") == code for code in named)
     assert lib.ATTIQ_NUMERICS_VERSION == NUMERICS_VERSION

@@ -106,6 +106,7 @@ def test_each_row_is_the_slope_of_what_the_sensor_should_read(estimator, sensor,
 
 def test_the_transition_is_the_slope_of_the_turn(estimator):
     reading, duration = reals(Vec3, [0.1, -0.2, 0.15]), np.float64(1.5)
+    estimator.filter.mean.bias = reals(Vec3, [0.02, 0.01, -0.03])
 
     def turned(estimator):
         mean = deepcopy(estimator.filter.mean)
@@ -121,7 +122,8 @@ def test_the_transition_is_the_slope_of_the_turn(estimator):
     )
     noise = estimator.settings.gyro.noise
     step = gyro_step(mean, Pending(Span(angle, duration), 1), noise, np.float64(0))
-    gyro_couple_matrix(step, mean, first_of(estimator, BLOCK_GYRO_MATRIX), estimator.learnt.steady)
+    rate = reals(Vec3, np.array(angle) / duration)
+    gyro_couple_matrix(step, rate, first_of(estimator, BLOCK_GYRO_MATRIX))
     stated = np.eye(*found.shape)
     for state, drift in step.coupled.items():
         stated[:, state] = -duration * np.array(drift)

@@ -63,7 +63,7 @@ def test_the_table_leaves_out_only_what_the_settings_give(flight):
     learning = load_settings({"gyro": {"matrix_sigma": 0.01}})
     estimator = make_engine("reference", plan(flight.log.widths, learning)).runner.estimator
     stored = {
-        "." + re.sub(r"\[\d\]|\.turn$", "", name)
+        "." + re.sub(r"\[\d\]|\.turn$|_state", "", name)
         for name, _, _ in members(checkpoint_of(estimator))
     }
     missing = {
@@ -72,7 +72,7 @@ def test_the_table_leaves_out_only_what_the_settings_give(flight):
         if not any(re.match(rf"(\.motion|\.monitor)?{prefix}\b", name) for prefix in stored)
     }
     derived = {".kind", ".motion.history.slot_duration", ".learnt.first", ".learnt.states"}
-    assert missing == {".settings", ".filter", *derived}
+    assert missing == {".settings", ".filter", ".monitor.clock.is_restored", *derived}
 
 
 @ENGINES

@@ -94,6 +94,14 @@ def test_a_field_of_unit_length_is_used_as_a_direction():
     assert run.trusted >= 0.95
 
 
+def test_days_at_rest_on_the_field_alone_teach_nothing_false():
+    flight = _learning.at_rest(days=3, interval=2, seed=SEEDS[0], vectors=["mag"])
+    run = fly(flight, flight.settings)
+    assert run.learnt["gyro"].matrix_sigma.min() > 0.95 * flight.settings["gyro"]["matrix_sigma"]
+    assert run.trusted >= 0.95
+    assert run.misleading < 1e-3
+
+
 def test_at_rest_the_gyros_matrix_keeps_its_prior_and_the_filter_stays_sound():
     flight = _learning.at_rest(days=1, interval=2, seed=SEEDS[0])
     run = fly(flight, flight.settings)

@@ -6,7 +6,7 @@ import pytest
 
 from attiq_hil.boards import find_board
 from bench._cost import budgets, recorded, stack, toolchain, workloads
-from bench._cost.footprint import LEARNING, SMALLEST, footprint
+from bench._cost.footprint import LEARNING, PLAIN, footprint
 from bench._cost.profile import profile
 from support.needs import program, recording
 
@@ -38,7 +38,7 @@ def test_the_recorded_second_of_flight_is_within_its_budgets():
     record = recorded.read()
     for name in (workloads.SECOND, workloads.LEARNING_SECOND):
         assert record[f"{name}, mean"] <= budgets.BUDGETS[name]
-    for build in (SMALLEST, LEARNING):
+    for build in (PLAIN, LEARNING):
         assert record[f"{build.name}, state"] <= budgets.SIZE_BUDGETS[build]["state"]
 
 

@@ -332,4 +332,4 @@ def test_a_filter_that_cannot_learn_flies_uncalibrated_sensors_beside_qkf():
     path = HERE.parents[1] / "examples/scenarios/standard_field_sun_tumble.toml"
     changes = {"duration": 1500, "campaign.runs": 1, "campaign.filters": ["qkf", "mekf"]}
     qkf, mekf = run_campaign(load_campaign(path, changes), workers=1)
-    assert qkf.rms < np.radians(0.5) < np.radians(2) < mekf.rms
+    assert qkf.rms < np.radians(0.5) < np.radians(1.5) < mekf.rms

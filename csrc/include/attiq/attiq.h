@@ -6,6 +6,7 @@
 #include "attiq/checkpoint.h"
 #include "attiq/environment.h"
 #include "attiq/estimator.h"
+#include "attiq/health.h"
 #include "attiq/self_test.h"
 #include "attiq/solvers.h"
 

@@ -7,9 +7,9 @@
 /* Enough for any filter. */
 #if ATTIQ_WITH_LEARNING
 #define ATTIQ_CHECKPOINT_CAPACITY                                                                  \
-    ((ATTIQ_PRECISION / 8) * (640 + ((ATTIQ_MAX_STATES * (ATTIQ_MAX_STATES + 1)) / 2)))
+    ((ATTIQ_PRECISION / 8) * (712 + ((ATTIQ_MAX_STATES * (ATTIQ_MAX_STATES + 1)) / 2)))
 #else
-#define ATTIQ_CHECKPOINT_CAPACITY ((ATTIQ_PRECISION / 8) * 384)
+#define ATTIQ_CHECKPOINT_CAPACITY ((ATTIQ_PRECISION / 8) * 512)
 #endif
 
 /* The settings are not part of a checkpoint. */

@@ -18,12 +18,31 @@ typedef enum {
 #define ATTIQ_FLAG_GYRO_GAP 0x0004U       /* time passed without gyro samples */
 #define ATTIQ_FLAG_CLOCK 0x0008U          /* a time stamp repeated, stepped back or jumped */
 #define ATTIQ_FLAG_SAMPLE_REFUSED 0x0010U /* a measurement was malformed or too late */
-#define ATTIQ_FLAG_OUTLIER 0x0020U        /* a measurement was outside its gate */
+#define ATTIQ_FLAG_OUTLIER 0x0020U        /* a measurement was refused by the monitor */
 #define ATTIQ_FLAG_SENSOR_FAILING 0x0040U /* a sensor keeps disagreeing with the estimate */
 #define ATTIQ_FLAG_FROZEN 0x0080U         /* a sensor is frozen, and dropped */
 #define ATTIQ_FLAG_RESTARTED 0x0100U      /* the filter began to acquire afresh */
 #define ATTIQ_FLAG_EXTRAPOLATED 0x0200U   /* the date is outside the field model's years */
 #define ATTIQ_FLAG_NO_GRAVITY 0x0400U     /* the accelerometer shows no gravity */
+#define ATTIQ_FLAG_GYRO_FAILING 0x0800U   /* the gyro is frozen or wild, or the sensors refute it */
+#define ATTIQ_FLAG_POSITION 0x1000U       /* a position was stale, or out of reach of the last */
+
+/* This sensor is down-weighted or dropped. attiq/health.h says why. */
+#define ATTIQ_FLAG_VECTOR(vector) ((uint32_t)0x010000U << (vector))
+#define ATTIQ_FLAG_TRACKER(tracker) ((uint32_t)0x400000U << (tracker))
+
+/* Why a sensor is down-weighted or dropped. The values are stored and never change. */
+typedef enum {
+    ATTIQ_CAUSE_NONE = 0,
+    ATTIQ_CAUSE_NOISY = 1,     /* its white noise is above the stated one */
+    ATTIQ_CAUSE_WILD = 2,      /* most of its samples are outliers, and unlike each other */
+    ATTIQ_CAUSE_FROZEN = 3,    /* its reading repeats, though it should have moved */
+    ATTIQ_CAUSE_POSITION = 4,  /* the position that came with it has leapt */
+    ATTIQ_CAUSE_STRENGTH = 5,  /* the field's strength does not fit the model */
+    ATTIQ_CAUSE_OUTVOTED = 6,  /* sensors that weigh more contradict it */
+    ATTIQ_CAUSE_OUTRANKED = 7, /* a tracker contradicts it, and nothing else shows who is right */
+    ATTIQ_CAUSE_DISPUTED = 8   /* it is contradicted, and nothing shows who is right */
+} attiq_cause;
 
 typedef struct {
     attiq_quat quaternion;

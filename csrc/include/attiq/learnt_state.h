@@ -40,7 +40,8 @@ typedef struct {
     attiq_real elapsed;   /* s since the blocks last had their process noise */
     attiq_steady_rate steady;
     attiq_vec3 corrected; /* rad in reference axes: the corrections since the latest step */
-    attiq_vec3 field; /* the true field less its reference, in µT and reference axes */
+    attiq_vec3 field;     /* the true field less its reference, in µT and reference axes */
+    attiq_real added_walk[ATTIQ_VECTORS]; /* µT²/s that each offset has shown beyond its setting */
     attiq_mat3 gyro;
     attiq_calibration vector[ATTIQ_VECTORS];
     attiq_quat tracker[ATTIQ_TRACKERS];

@@ -31,11 +31,19 @@ typedef enum {
     ATTIQ_ROLE_COMPASS = 4    /* a magnetometer on Earth: see attiq/ahrs.h */
 } attiq_role;
 
+/* What a sensor's word is worth in a dispute. The values are stored and never change. */
+typedef enum {
+    ATTIQ_RANK_USUAL = 0, /* a tracker outranks one direction, and two outvote it */
+    ATTIQ_RANK_LOW = 1,   /* it never overrules the estimate, or restarts it */
+    ATTIQ_RANK_HIGH = 2   /* it overrules any number of sensors of a lower rank */
+} attiq_rank;
+
 /* What vectors and trackers have in common. */
 typedef struct {
     attiq_time delay; /* from the measurement to its time stamp; at most max_delay either way */
     attiq_real gate;  /* in sigmas: the largest innovation that is accepted while tracking */
     bool enabled;
+    uint32_t rank; /* an attiq_rank */
 } attiq_sensor_settings;
 
 typedef struct {

@@ -29,7 +29,8 @@ typedef struct {
     attiq_real silence; /* s for which the clock has run on without the gyro */
     attiq_real clipped; /* s for which it has clipped */
     uint32_t refused;
-    attiq_vec3 offset; /* the one in the settings, which the bias is counted from */
+    attiq_vec3 offset;  /* the one in the settings, which the bias is counted from */
+    attiq_real reading; /* the sum of the latest sample's parts, to tell if it repeats */
 } attiq_gyro_state;
 
 /* The motion since the latest covariance step. */
@@ -49,25 +50,80 @@ typedef struct {
     attiq_time stray; /* the latest stamp that was out of sequence */
     uint32_t strays;  /* how many of those have followed one another */
     bool started;
+    bool is_restored; /* no sample has come since a checkpoint was read */
 } attiq_clock;
+
+/* By how much a measurement differs from the estimate. */
+typedef struct {
+    attiq_vec3 turn;     /* in reference axes */
+    attiq_real strength; /* the share by which a field falls short */
+} attiq_residual;
+
+/* What a sensor's innovations have shown so far. */
+typedef struct {
+    attiq_residual latest;
+    attiq_residual mean; /* a running mean, each part in units of its sigma */
+    attiq_real noise;    /* rad²: the part of the latest one's variance that was the sensor's */
+    attiq_real excess;   /* the white noise's variance over the stated one, less 1 */
+    attiq_real onset;    /* rad²: the first outlier of the streak, if it came all at once */
+    uint8_t streak;      /* outliers in a row, each like the one before */
+    uint8_t erratic;     /* up with each streak that another breaks, down with each good sample */
+    uint8_t strays;      /* up with each sample that is grossly unlike the last, else down */
+    bool has_returned;   /* the streak began with its first sample after an absence */
+} attiq_evidence;
+
+/* What the disputes so far have found of a sensor. */
+typedef struct {
+    attiq_real error;  /* rad²: a decaying peak of what it has been accused of */
+    uint8_t cause;     /* an attiq_cause: the latest */
+    uint8_t probation; /* samples that must agree before it is forgiven */
+    bool is_dropped;
+} attiq_standing;
 
 typedef struct {
     attiq_sensor_report report;
-    attiq_real age;             /* s since it last reached the gate */
-    attiq_real mean_normalised; /* a running mean of the normalised innovation squared */
-    attiq_real peak_innovation; /* rad²: a slowly decaying peak of its squared innovations */
-    uint32_t outliers;          /* up with each outlier, down with each good sample */
-    attiq_real correlation;     /* a running mean of each innovation times the one before */
+    attiq_real age;      /* s since it last reached the gate */
+    attiq_real interval; /* s: a decaying peak of the time between its samples */
+    attiq_evidence evidence;
+    attiq_standing standing;
 } attiq_sensor_state;
 
-/* What shows that a vector sensor is frozen. */
+/* What shows that a sensor is frozen. */
 typedef struct {
-    attiq_vec3 body;      /* the latest reading */
-    attiq_vec3 reference; /* as it was when the reading began to repeat */
+    uint32_t fingerprint; /* of the latest reading's bits */
+    attiq_vec3 reference; /* as it was when the reading last changed; zero for a tracker */
     attiq_vec3 expected;  /* how far the gyro says that the reading should have moved since */
     attiq_real duration;
     bool frozen;
+    bool has_moved;  /* the reference is over 10° from the one before */
+    uint8_t changes; /* readings in a row, before any repeats, that each differed from the last */
 } attiq_repetition;
+
+/* What the gyro's own samples show, from one covariance step to the next. */
+typedef struct {
+    attiq_vec3 rate;        /* the mean over the latest step */
+    attiq_vec3 change;      /* of that, from the step before */
+    attiq_real duration;    /* of the latest step */
+    attiq_real reading[3];  /* its last reading, and that one's first and second differences */
+    attiq_real spike;       /* rad²: a quickly decaying peak of the turns that no body made */
+    attiq_real added_noise; /* rad²/s that the other sensors have shown the settings to lack */
+    uint8_t unrest;         /* up with each step that is noisy, down with each that is smooth */
+    uint8_t repeats;
+} attiq_gyro_watch;
+
+/* The latest position that came with a field. */
+typedef struct {
+    attiq_time stamp; /* at which it first came */
+    attiq_vec3 position;
+    attiq_real speed; /* m/s */
+} attiq_position_watch;
+
+/* Errors that the filter's covariance knows nothing of. */
+typedef struct {
+    attiq_real lasting;  /* rad²: of sensors that are still in use */
+    attiq_real disputed; /* rad²: of the estimate, should a sensor that is not believed be right */
+    attiq_real held;     /* s for which nothing but the estimate has contradicted that sensor */
+} attiq_doubt;
 
 typedef struct {
     attiq_time lost_at;
@@ -79,6 +135,7 @@ typedef struct {
     uint32_t agreements;   /* measurements inside their gates since sigma became small */
     uint32_t attempts;     /* restarts since it was last tracking */
     bool is_fixed;         /* the measurements have fixed all three axes */
+    bool was_trusted;      /* at some time since the filter last started */
 } attiq_modes;
 
 typedef struct {
@@ -86,7 +143,11 @@ typedef struct {
     attiq_modes modes;
     uint32_t flags;
     attiq_sensor_state sensor[ATTIQ_SENSORS];
-    attiq_repetition repetition[ATTIQ_VECTORS];
+    attiq_repetition repetition[ATTIQ_SENSORS];
+    attiq_real gain[ATTIQ_VECTORS]; /* a running mean of a field's reading over its strength */
+    attiq_gyro_watch gyro;
+    attiq_position_watch position;
+    attiq_doubt doubt;
 } attiq_monitor;
 
 typedef struct {

@@ -48,6 +48,46 @@ class Flag(IntFlag):
     RESTARTED = 0x0100
     EXTRAPOLATED = 0x0200
     NO_GRAVITY = 0x0400
+    GYRO_FAILING = 0x0800
+    POSITION = 0x1000
+    VECTOR_0 = 0x010000
+    VECTOR_1 = 0x020000
+    VECTOR_2 = 0x040000
+    VECTOR_3 = 0x080000
+    VECTOR_4 = 0x100000
+    VECTOR_5 = 0x200000
+    TRACKER_0 = 0x400000
+    TRACKER_1 = 0x800000
+
+
+class Use(IntEnum):
+    """What the monitor does with a sensor."""
+
+    USED = 0
+    DOWN_WEIGHTED = 1
+    DROPPED = 2
+
+
+class Cause(IntEnum):
+    """Why a sensor is down-weighted or dropped."""
+
+    NONE = 0
+    NOISY = 1
+    WILD = 2
+    FROZEN = 3
+    POSITION = 4
+    STRENGTH = 5
+    OUTVOTED = 6
+    OUTRANKED = 7
+    DISPUTED = 8
+
+
+class Rank(IntEnum):
+    """What a sensor's word is worth in a dispute."""
+
+    USUAL = 0
+    LOW = 1
+    HIGH = 2
 
 
 class Role(IntEnum):

@@ -70,6 +70,10 @@ def choice(most: int) -> Kind:
     return Kind("I", 0, most)
 
 
+def byte(most: int = 255) -> Kind:
+    return Kind("B", 0, most)
+
+
 def table_of(value: object) -> tuple[tuple[str, Kind | None], ...]:
     cls: Any = type(value)
     return _table_of_class(cls)

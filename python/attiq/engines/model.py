@@ -9,8 +9,10 @@ from attiq.core.types import VECTORS, quat_from, vec3_of
 from attiq.engines.engine import GYRO_SLOT, Engine, Feed, Records, require_ok
 from attiq.log import Log
 from attiq.reference.estimator import calibration
+from attiq.reference.estimator.health import get_gyro_health, get_tracker_health, get_vector_health
 from attiq.reference.estimator.report import get_bias_sigma, get_covariance, get_rate
 from attiq.reference.estimator.samples import TrackerSample, VectorSample
+from attiq.reference.monitor.health import HealthReport
 from attiq.reference.runner import runner
 from attiq.reference.state import Estimator
 from attiq.setup import Setup
@@ -74,6 +76,8 @@ class ModelEngine(Engine):
             reports[index] = astuple(estimator.monitor.sensor[slot].report)
         for slot, calibrations in records.calibration.items():
             calibrations[index] = calibration_of(estimator, slot)
+        for slot, healths in records.health.items():
+            healths[index] = health_in(estimator, slot)
         if records.covariance is not None:
             records.covariance[index] = get_covariance(estimator) or 0
         if records.digest is not None:
@@ -85,6 +89,14 @@ def model_of(engine: Engine) -> ModelEngine:
     model = ModelEngine(engine.setup)
     model.restore(engine.save())
     return model
+
+
+def health_in(estimator: Estimator, slot: int) -> HealthReport:
+    if slot == GYRO_SLOT:
+        return get_gyro_health(estimator)
+    if slot >= VECTORS:
+        return get_tracker_health(estimator, slot - VECTORS)
+    return get_vector_health(estimator, slot)
 
 
 def calibration_of(estimator: Estimator, slot: int) -> calibration.CalibrationReport:

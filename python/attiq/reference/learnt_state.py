@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from attiq.core.fields import AMOUNT, REAL, SWITCH, UNIT, WORD
+from attiq.core.fields import AMOUNT, FRACTION, REAL, SWITCH, UNIT, WORD
 from attiq.core.types import Mat3, Quat, Real, Vec3
 from attiq.reference.math.factor import Factor, factor_start_of
 from attiq.reference.math.vector import vec3_zero
@@ -55,6 +55,7 @@ class Learnt:
     steady: SteadyRate
     corrected: Annotated[Vec3, REAL]
     field: Annotated[Vec3, REAL]
+    added_walk: Annotated[list[Real], FRACTION]
     gyro: Annotated[Mat3, REAL]
     vector: Annotated[list[Calibration], REAL]
     tracker: list[Mounting]
@@ -77,6 +78,7 @@ def unlearnt(settings: CoreSettings) -> Learnt:
         SteadyRate(vec3_zero(zero)),
         vec3_zero(zero),
         vec3_zero(zero),
+        [zero for _ in settings.vector],
         settings.gyro.calibration.matrix,
         [vector.calibration for vector in settings.vector],
         [Mounting(tracker.mounting) for tracker in settings.tracker],

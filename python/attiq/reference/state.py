@@ -3,8 +3,19 @@
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
-from attiq.core.codes import Mode, Status
-from attiq.core.fields import AMOUNT, BOUNDED, NOT_STORED, RATE, REAL, SWITCH, TIME, WORD, choice
+from attiq.core.codes import Cause, Mode, Status
+from attiq.core.fields import (
+    AMOUNT,
+    BOUNDED,
+    FRACTION,
+    NOT_STORED,
+    REAL,
+    SWITCH,
+    TIME,
+    WORD,
+    byte,
+    choice,
+)
 from attiq.core.types import Real, RealType, Vec3
 from attiq.reference.filters.filter import FilterState, Marginals
 from attiq.reference.learnt_state import Learnt
@@ -33,6 +44,7 @@ class Clock:
     stray: Annotated[int, TIME] = 0
     strays: Annotated[int, WORD] = 0
     started: Annotated[bool, SWITCH] = False
+    is_restored: Annotated[bool, NOT_STORED] = False
 
 
 @dataclass
@@ -44,6 +56,7 @@ class GyroState:
     clipped: Annotated[Real, AMOUNT]
     refused: Annotated[int, WORD]
     offset: Annotated[Vec3, BOUNDED.since(2)]
+    reading: Annotated[Real, REAL.since(2)]
 
 
 @dataclass
@@ -62,23 +75,91 @@ class SensorReport:
     refused: Annotated[int, WORD] = 0
 
 
+class Residual(NamedTuple):
+    turn: Vec3
+    strength: Real
+
+
 @dataclass
+class Evidence:
+    latest: Annotated[Residual, BOUNDED.since(2)]
+    mean: Annotated[Residual, REAL.since(2)]
+    noise: Annotated[Real, REAL.since(2)]
+    excess: Annotated[Real, BOUNDED.since(2)]
+    onset: Annotated[Real, AMOUNT.since(2)]
+    streak: Annotated[int, byte().since(2)] = 0
+    erratic: Annotated[int, byte().since(2)] = 0
+    strays: Annotated[int, byte().since(2)] = 0
+    has_returned: Annotated[bool, SWITCH.since(2)] = False
+
+
+@dataclass
+class Standing:
+    error: Annotated[Real, AMOUNT.since(2)]
+    cause: Annotated[int, byte(max(Cause)).since(2)] = 0
+    probation: Annotated[int, byte().since(2)] = 0
+    is_dropped: Annotated[bool, SWITCH.since(2)] = False
+
+
+@dataclass(kw_only=True)
 class SensorState:
     report: SensorReport
     age: Annotated[Real, BOUNDED]
-    mean_normalised: Annotated[Real, REAL]
-    peak_innovation: Annotated[Real, AMOUNT]
-    outliers: Annotated[int, WORD]
-    correlation: Annotated[Real, RATE.since(2)]
+    mean_normalised: Annotated[tuple[()], REAL.retired(2, count=1)] = ()
+    peak_innovation: Annotated[tuple[()], AMOUNT.retired(2, count=1)] = ()
+    outliers: Annotated[tuple[()], WORD.retired(2, count=1)] = ()
+    interval: Annotated[Real, BOUNDED.since(2)]
+    evidence: Evidence
+    standing: Standing
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Repetition:
-    body: Annotated[Vec3, BOUNDED]
+    body: Annotated[tuple[()], BOUNDED.retired(2, count=3)] = ()
+    fingerprint: Annotated[int, WORD.since(2)] = 0
     reference: Annotated[Vec3, BOUNDED]
     expected: Annotated[Vec3, REAL]
     duration: Annotated[Real, BOUNDED]
     frozen: Annotated[bool, SWITCH] = False
+    has_moved: Annotated[bool, SWITCH.since(2)] = False
+    changes: Annotated[int, byte().since(2)] = 0
+
+
+@dataclass(kw_only=True)
+class TrackerRepetition(Repetition):
+    """Version 1 has none."""
+
+    body: Annotated[tuple[()], NOT_STORED] = ()
+    reference: Annotated[Vec3, BOUNDED.since(2)]
+    expected: Annotated[Vec3, REAL.since(2)]
+    duration: Annotated[Real, BOUNDED.since(2)]
+    frozen: Annotated[bool, SWITCH.since(2)] = False
+
+
+@dataclass
+class GyroWatch:
+    rate: Annotated[Vec3, REAL.since(2)]
+    change: Annotated[Vec3, REAL.since(2)]
+    duration: Annotated[Real, REAL.since(2)]
+    reading: Annotated[list[Real], REAL.since(2)]
+    spike: Annotated[Real, AMOUNT.since(2)]
+    added_noise: Annotated[Real, FRACTION.since(2)]
+    unrest: Annotated[int, byte().since(2)] = 0
+    repeats: Annotated[int, byte().since(2)] = 0
+
+
+@dataclass
+class PositionWatch:
+    stamp: Annotated[int, TIME.since(2)]
+    position: Annotated[Vec3, REAL.since(2)]
+    speed: Annotated[Real, BOUNDED.since(2)]
+
+
+@dataclass
+class Doubt:
+    lasting: Annotated[Real, AMOUNT.since(2)]
+    disputed: Annotated[Real, AMOUNT.since(2)]
+    held: Annotated[Real, AMOUNT.since(2)]
 
 
 @dataclass
@@ -92,6 +173,7 @@ class Modes:
     agreements: Annotated[int, WORD] = 0
     attempts: Annotated[int, WORD] = 0
     is_fixed: Annotated[bool, SWITCH] = False
+    was_trusted: Annotated[bool, SWITCH.since(2)] = False
 
 
 @dataclass
@@ -108,6 +190,10 @@ class Monitor:
     flags: int
     sensor: list[SensorState]
     repetition: list[Repetition]
+    gain: list[Real]
+    gyro: GyroWatch
+    position: PositionWatch
+    doubt: Doubt
 
 
 @dataclass

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
-from attiq.core.codes import FilterKind, Frame, GainRule, Role
+from attiq.core.codes import FilterKind, Frame, GainRule, Rank, Role
 from attiq.core.fields import (
     AMOUNT,
     BOUNDED,
@@ -77,6 +77,7 @@ class SensorSettings:
     delay: Annotated[int, DELAY, Key(0)]
     gate: Annotated[Real, POSITIVE, Key(5)]
     enabled: Annotated[bool, SWITCH, Key(True)]
+    rank: Annotated[Rank, choice(max(Rank)).since(2), Key("usual")]
 
 
 @dataclass(frozen=True)

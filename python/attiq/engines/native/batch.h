@@ -3,6 +3,7 @@
 #define ATTIQ_NATIVE_BATCH_H
 
 #include "attiq/calibration.h"
+#include "attiq/health.h"
 #include "attiq/runner.h"
 
 /* One value, vector or quaternion per row. A null pointer is a series that the log lacks. Arrays of
@@ -23,6 +24,7 @@ typedef struct {
     uint32_t *digest;
     attiq_sensor_report *report[ATTIQ_SENSORS];
     attiq_calibration_report *calibration[ATTIQ_GYRO_BIT + 1];
+    attiq_health *health[ATTIQ_GYRO_BIT + 1];
 } attiq_batch_output;
 
 #define attiq_run_batch ATTIQ_NAME(run_batch)

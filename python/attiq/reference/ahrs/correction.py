@@ -19,9 +19,7 @@ from attiq.reference.math.quaternion import (
 )
 from attiq.reference.math.scalar import real_max, real_min
 from attiq.reference.math.vector import (
-    mat3_apply,
     mat3_apply_transposed,
-    vec3_dot,
     vec3_flush,
     vec3_scale,
     vec3_square,
@@ -32,7 +30,6 @@ from attiq.reference.state import Estimator
 from attiq.settings.blocks import CORE_STATES
 from attiq.settings.structs import Prior
 
-LARGEST_NORMALISED_MEAN = 2
 SLIGHT_CORRECTION = 7e-6
 BIAS_WIDENING = 3
 
@@ -56,12 +53,6 @@ def follow_correction(ahrs: Ahrs, estimator: Estimator, before: Quat) -> None:
 
 def correct(ahrs: Ahrs, estimator: Estimator, vector: int, measurement: Observation) -> Status:
     before = attitude_of(estimator)
-    for i, axis in enumerate(measurement.axes):
-        own = vec3_dot(axis, mat3_apply(estimator.covariance.attitude, axis))
-        needed = (
-            measurement.rows[i].innovation * measurement.rows[i].innovation
-        ) / LARGEST_NORMALISED_MEAN - own
-        measurement.rows[i].variance = real_max(needed, measurement.rows[i].variance)
     status = fuse(estimator, vector, measurement)
     follow_correction(ahrs, estimator, before)
     return status

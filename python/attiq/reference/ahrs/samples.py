@@ -61,9 +61,10 @@ def is_field(compass: Compass, estimator: Estimator, vector: int, square: Real) 
     )
 
 
-def carry_reading(estimator: Estimator, stamp: int, delay: int, body: Vec3) -> Vec3 | Status:
-    if (status := reach_stamp(estimator, stamp)) != Status.OK:
+def carry_reading(estimator: Estimator, vector: int, stamp: int, body: Vec3) -> Vec3 | Status:
+    if (status := reach_stamp(estimator, vector, stamp)) != Status.OK:
         return status
+    delay = estimator.settings.vector[vector].sensor.delay
     if isinstance(since := carry_from(estimator, stamp, delay), Status):
         return since
     return body if since.turn is None else quat_rotate_back(since.turn, body)
@@ -79,7 +80,7 @@ def sum_sample(
     ahrs: Ahrs, estimator: Estimator, vector: int, sample: VectorSample, reading: Vec3
 ) -> Status:
     settings = estimator.settings.vector[vector]
-    body = carry_reading(estimator, sample.time, settings.sensor.delay, reading)
+    body = carry_reading(estimator, vector, sample.time, reading)
     if isinstance(body, Status):
         return refuse(estimator.monitor, vector, body)
     axes, window = quat_axes(attitude_of(estimator)), ahrs.gravity.window

@@ -64,6 +64,7 @@ def start_unlearnt(estimator: Estimator) -> None:
     for i in range(VECTORS):
         if not has_block(estimator.blocks, BLOCK_OFFSET + i):
             estimator.learnt.fit[i] = unbegun_fit(estimator.real(0))
+            estimator.learnt.added_walk[i] = estimator.real(0)
 
 
 def renew_blocks(estimator: Estimator, kept: int) -> bool:

@@ -71,7 +71,7 @@ def blank_report(zero: Real) -> CalibrationReport:
 
 def per_gain(matrix: Mat3) -> Real:
     gain = mat3_gain(matrix)
-    return 1 / gain if gain > 0 else type(gain)(0)
+    return 1 / gain if gain > type(gain)(1e-12) else type(gain)(0)
 
 
 def get_gyro_calibration(estimator: Estimator) -> CalibrationReport:

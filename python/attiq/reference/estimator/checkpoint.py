@@ -6,6 +6,7 @@ from typing import Annotated
 from attiq.core.codes import Status
 from attiq.core.fields import REAL, WORD
 from attiq.core.record import Layout, record_is_whole, record_preview, record_read
+from attiq.core.types import Real
 from attiq.reference.estimator.blocks import index_blocks, qkf_of
 from attiq.reference.estimator.configure import follow_settings
 from attiq.reference.filters.filter import FilterState, Marginals
@@ -14,11 +15,16 @@ from attiq.reference.learnt_state import Learnt
 from attiq.reference.math.factor import Factor, factor_start_of
 from attiq.reference.state import (
     Clock,
+    Doubt,
     Estimator,
     GyroState,
+    GyroWatch,
     History,
     Modes,
+    Monitor,
+    Motion,
     Pending,
+    PositionWatch,
     Repetition,
     SensorState,
 )
@@ -31,7 +37,7 @@ class Checkpoint:
 
     blocks: Annotated[int, WORD.since(2)]
     clock: Clock
-    gyro: GyroState
+    gyro_state: GyroState
     pending: Pending
     modes: Modes
     covariance: Annotated[Marginals, REAL]
@@ -40,6 +46,10 @@ class Checkpoint:
     filter: FilterState
     sensor: list[SensorState]
     repetition: list[Repetition]
+    gain: Annotated[list[Real], REAL.since(2)]
+    gyro: GyroWatch
+    position: PositionWatch
+    doubt: Doubt
     learnt: list[Learnt]
     """One, if there are blocks."""
     further: Factor
@@ -57,7 +67,9 @@ def checkpoint_of(estimator: Estimator) -> Checkpoint:
         further = Factor(d[CORE_STATES:], u[entries:])
         state = Qkf(state.mean, Factor(d[:CORE_STATES], u[:entries]))
     return Checkpoint(
-        **vars(estimator.motion),
+        gyro_state=estimator.motion.gyro,
+        pending=estimator.motion.pending,
+        history=estimator.motion.history,
         **vars(estimator.monitor),
         blocks=estimator.blocks,
         covariance=estimator.covariance,
@@ -84,8 +96,8 @@ def can_hold(estimator: Estimator, blocks: int) -> bool:
 
 
 def take_over(estimator: Estimator, stored: Checkpoint) -> None:
-    for holder in (estimator.motion, estimator.monitor):
-        vars(holder).update({name: getattr(stored, name) for name in vars(holder)})
+    estimator.motion = Motion(stored.gyro_state, stored.pending, stored.history)
+    estimator.monitor = Monitor(**{name: getattr(stored, name) for name in vars(estimator.monitor)})
     estimator.blocks, estimator.covariance = stored.blocks, stored.covariance
     estimator.filter = stored.filter
     if stored.blocks:
@@ -106,6 +118,7 @@ def restore(estimator: Estimator, checkpoint: bytes) -> Status:
     take_over(estimator, stored)
     if version == 1:
         estimator.motion.gyro.offset = estimator.settings.gyro.calibration.offset
+    estimator.monitor.clock.is_restored = True
     index_blocks(estimator)
     follow_settings(estimator, blocks)
     return Status.OK

@@ -30,7 +30,14 @@ def start(settings: CoreSettings) -> Estimator | Status:
     real = type(settings.max_sigma)
     zero, span = real(0), empty_span(real(0))
     gyro = GyroState(
-        0, vec3_zero(zero), zero, real(LONGEST_RAMP), zero, 0, settings.gyro.calibration.offset
+        0,
+        vec3_zero(zero),
+        zero,
+        real(LONGEST_RAMP),
+        zero,
+        0,
+        settings.gyro.calibration.offset,
+        zero,
     )
     motion = Motion(gyro, Pending(span), History(span, [span] * HISTORY_SLOTS, zero))
 

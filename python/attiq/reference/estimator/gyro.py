@@ -4,7 +4,7 @@ from attiq.core.codes import Flag, Status
 from attiq.core.time import GAP_PERIODS
 from attiq.core.types import Real, Vec3
 from attiq.reference.estimator.step import advance
-from attiq.reference.estimator.timeline import follow_stray, note_silence
+from attiq.reference.estimator.timeline import follow_reboot, follow_stray, note_silence
 from attiq.reference.math.scalar import (
     WORD,
     real_flush,
@@ -28,6 +28,7 @@ from attiq.reference.sensors.calibration import gyro_matrix
 from attiq.reference.state import Estimator
 
 PERIOD_DECAY = 0.9375
+ABOVE_SUBNORMAL = 1e-20
 
 
 def refuse_gyro(estimator: Estimator, reason: Status) -> Status:
@@ -60,7 +61,7 @@ def admit_stamp(estimator: Estimator, time: int) -> bool:
     if not clock.started:
         clock.started, clock.now = True, time
     was_awaited = bool(estimator.motion.gyro.silence > 0) and time == clock.now
-    return was_awaited or follow_stray(estimator, time)
+    return was_awaited or follow_reboot(estimator, time) or follow_stray(estimator, time)
 
 
 def seconds_since(stamp: int, time: int, otherwise: Real) -> Real:
@@ -100,7 +101,7 @@ def add_gyro(estimator: Estimator, time: int, measured: Vec3) -> Status:
         blind_variance += resume(estimator, rate, duration, seconds_since(previous, time, duration))
     else:
         gyro.period = real_max(duration, PERIOD_DECAY * gyro.period)
-    gyro.rate = rate
+    gyro.rate, gyro.reading = rate, ((reading.x + reading.y) + reading.z) + ABOVE_SUBNORMAL
     clock_set(clock, time)
     advance(estimator, duration, blind_variance)
     return Status.OK

@@ -8,6 +8,7 @@ from attiq.reference.filters.observation import Observation, innovation_square
 from attiq.reference.filters.states import STATE_ATTITUDE, STATE_BIAS, UNKNOWN_VARIANCE
 from attiq.reference.filters.time_step import TimeStep
 from attiq.reference.learnt_state import Learnt
+from attiq.reference.math.counts import faded
 from attiq.reference.math.factor import factor_add_noise, factor_cleared
 from attiq.reference.math.factor_states import (
     factor_scale,
@@ -29,6 +30,7 @@ from attiq.reference.math.vector import (
     vec3_square,
     vec3_zero,
 )
+from attiq.reference.monitor.sensors import is_absent, is_trusted
 from attiq.reference.motion.gyro import gyro_couple_matrix, rate_without_noise
 from attiq.reference.sensors.calibration import (
     block_prior_variance,
@@ -54,9 +56,10 @@ OPENING_TURN = 2
 LARGEST_LINEAR_SQUARE = 0.1
 BLOCK_INTERVAL = 4
 COHERENT_TURN = 1
-BIAS_TIME = 200
+BIAS_TIME = 600
 MOST_BIAS_VARIANCE = 1e4
 COARSE_WEIGHT = 4
+WALK_TIME = 200
 SET_ASIDE_DECAY = 0.99
 
 
@@ -96,10 +99,9 @@ def forget_blocks(estimator: Estimator) -> None:
 
 def open_blocks(estimator: Estimator) -> None:
     learnt, state = estimator.learnt, qkf_of(estimator)
-    by_matrix = block_variance(estimator, BLOCK_GYRO_MATRIX) * vec3_square(
-        estimator.motion.gyro.rate
-    )
-    bias = real_min(learnt.set_aside / BIAS_TIME**2 + by_matrix, MOST_BIAS_VARIANCE)
+    turning = learnt.set_aside + block_variance(estimator, BLOCK_GYRO_MATRIX)
+    by_turning = turning * vec3_square(estimator.motion.gyro.rate)
+    bias = real_min(learnt.set_aside / BIAS_TIME**2 + by_turning, MOST_BIAS_VARIANCE)
     for i in range(3):
         factor_add_noise(state.factor, STATE_ATTITUDE + i, learnt.set_aside + learnt.set_aside)
         factor_add_noise(state.factor, STATE_BIAS + i, real_flush(bias))
@@ -122,8 +124,8 @@ def review_blocks(estimator: Estimator) -> bool:
 def refutes_blocks(estimator: Estimator, sensor: int, measurement: Observation) -> bool:
     return bool(
         estimator.learnt.is_open
-        and not estimator.monitor.modes.is_fixed
-        and estimator.monitor.sensor[sensor].age > estimator.settings.coast_after
+        and not is_trusted(estimator.monitor)
+        and is_absent(estimator.monitor.sensor[sensor])
         and innovation_square(measurement) > LARGEST_LINEAR_SQUARE
     )
 
@@ -147,9 +149,12 @@ def age_blocks(estimator: Estimator, duration: Real) -> None:
     if has_block(estimator.blocks, BLOCK_FIELD):
         decay_field(estimator, duration)
     for i, vector in enumerate(estimator.settings.vector):
-        walk = real_flush(vector.offset_walk)
+        walk, added = real_flush(vector.offset_walk), estimator.learnt.added_walk[i]
         if has_block(estimator.blocks, BLOCK_OFFSET + i):
-            add_block_noise(estimator, BLOCK_OFFSET + i, real_flush((walk * walk) * duration))
+            add_block_noise(
+                estimator, BLOCK_OFFSET + i, real_flush((walk * walk + added) * duration)
+            )
+            estimator.learnt.added_walk[i] = faded(added, duration, WALK_TIME)
 
 
 def couple_blocks(estimator: Estimator, step: TimeStep) -> TimeStep:
@@ -192,6 +197,9 @@ def set_blocks_aside(estimator: Estimator, measurement: Observation) -> None:
         LinearRow(list(row.axis), row.innovation, row.variance + added)
         for row in measurement.angles
     ]
+    measurement.lasting += variance
+    measurement.inflation += added
+    measurement.shortfall = None
     if not measurement.is_coarse:
         learnt.set_aside = real_flush(real_max(variance, SET_ASIDE_DECAY * learnt.set_aside))
 

@@ -1,10 +1,7 @@
 """A magnetometer's offset: from its own fit at first, and from the filter once that is close."""
 
-from attiq.core.types import VECTORS, Mat3, Quat, Vec3
+from attiq.core.types import VECTORS, Mat3, Quat, Real, Vec3
 from attiq.reference.estimator.blocks import qkf_of
-from attiq.reference.estimator.learning import LARGEST_LINEAR_SQUARE
-from attiq.reference.filters.observation import Observation, innovation_square
-from attiq.reference.filters.states import STATE_ATTITUDE
 from attiq.reference.math.factor import FLOOR, factor_add_noise
 from attiq.reference.math.quaternion import quat_rotate_back, quat_vector
 from attiq.reference.math.scalar import real_flush, real_max, real_min
@@ -17,6 +14,7 @@ from attiq.reference.math.vector import (
     vec3_scale,
     vec3_square,
 )
+from attiq.reference.monitor.evidence import clear_evidence
 from attiq.reference.motion.gyro import calibrated
 from attiq.reference.motion.motion import Carry
 from attiq.reference.sensors.calibration import attitude_then, first_of
@@ -32,6 +30,9 @@ from attiq.reference.sensors.sensor import SensorSample
 from attiq.reference.solvers.solvers import Pair
 from attiq.reference.state import Estimator
 from attiq.settings.blocks import BLOCK_OFFSET, has_block
+
+MOVING_TIME = 100
+WALK_GROWTH = 4
 
 
 def learns_offset(estimator: Estimator, sensor: int) -> bool:
@@ -78,17 +79,17 @@ def acquire_offset(estimator: Estimator, sensor: int, sample: SensorSample, sinc
     return is_coarse
 
 
-def reopen_offset(
-    estimator: Estimator, sensor: int, measurement: Observation, has_witness: bool
-) -> bool:
+def reopen_offset(estimator: Estimator, sensor: int, error: Real) -> None:
     learnt = estimator.learnt
-    if not (learns_offset(estimator, sensor) and learnt.fit[sensor].is_over and learnt.is_open):
-        return False
-    square = real_flush(real_min(innovation_square(measurement), 1))
-    if not has_witness and square > LARGEST_LINEAR_SQUARE:
-        return False
-    factor, first = qkf_of(estimator).factor, first_of(estimator, BLOCK_OFFSET + sensor)
+    if error <= 0 or not (
+        learns_offset(estimator, sensor) and learnt.fit[sensor].is_over and learnt.is_open
+    ):
+        return
+    variance = real_flush(error * TYPICAL_FIELD**2)
     for i in range(3):
-        factor_add_noise(factor, first + i, square * TYPICAL_FIELD**2)
-        factor_add_noise(factor, STATE_ATTITUDE + i, estimator.real(0) if has_witness else square)
-    return True
+        factor_add_noise(
+            qkf_of(estimator).factor, first_of(estimator, BLOCK_OFFSET + sensor) + i, variance
+        )
+    walk = WALK_GROWTH * learnt.added_walk[sensor] + variance / MOVING_TIME
+    learnt.added_walk[sensor] = real_min(walk, 1)
+    clear_evidence(estimator.monitor.sensor[sensor].evidence)

@@ -8,7 +8,8 @@ from attiq.reference.estimator.step import attitude_of, filter_of
 from attiq.reference.math.factor import Covariance
 from attiq.reference.math.quaternion import quat_axes, quat_identity
 from attiq.reference.math.scalar import PI, real_epsilon, real_max, real_min, real_sqrt
-from attiq.reference.math.vector import mat3_apply, mat3_trace, vec3_all, vec3_dot
+from attiq.reference.math.vector import mat3_apply, mat3_trace, vec3_add, vec3_all, vec3_dot
+from attiq.reference.monitor.doubt import sigma_floor
 from attiq.reference.motion.motion import motion_pending_variance, motion_rate
 from attiq.reference.state import Estimator
 
@@ -28,7 +29,8 @@ def sigma_about(covariance: Mat3, axis: Vec3, floor: Real, added: Real) -> Real:
 
 def sigma_of(estimator: Estimator) -> Vec3:
     covariance, axes = estimator.covariance.attitude, quat_axes(attitude_of(estimator))
-    added = motion_pending_variance(estimator.motion, estimator.settings)
+    pending = motion_pending_variance(estimator.motion, estimator.settings)
+    added = vec3_add(pending, vec3_all(sigma_floor(estimator.monitor.doubt)))
     floor = real_epsilon(added.x) * mat3_trace(covariance)
     return Vec3(*(sigma_about(covariance, axes[i], floor, added[i]) for i in range(3)))
 

@@ -1,8 +1,6 @@
 """Vector and tracker samples: read by their sensor's model, carried to the present, and fused."""
 
-from dataclasses import replace
-
-from attiq.core.codes import Status
+from attiq.core.codes import Flag, Role, Status
 from attiq.core.types import TRACKERS, VECTORS, Quat, Vec3
 from attiq.reference.estimator.fuse import fuse, repeats_itself
 from attiq.reference.estimator.offset import acquire_offset
@@ -11,14 +9,21 @@ from attiq.reference.estimator.step import filter_of, step_covariance
 from attiq.reference.estimator.timeline import carry_from, reach_stamp
 from attiq.reference.filters.observation import Observation, no_pair
 from attiq.reference.math.quaternion import quat_of
+from attiq.reference.math.scalar import real_within
 from attiq.reference.math.screen import quat_screened, vec3_screened
 from attiq.reference.math.vector import vec3_zero
-from attiq.reference.monitor.gate import raise_flag, refuse
+from attiq.reference.monitor.frozen import is_repeating
+from attiq.reference.monitor.gate import accept_sample, raise_flag, refuse
+from attiq.reference.monitor.modes import monitor_heard
+from attiq.reference.monitor.position import watch_position
+from attiq.reference.monitor.sensors import is_tracker, sensor_settings
+from attiq.reference.monitor.strength import watch_strength
+from attiq.reference.motion.motion import Carry
 from attiq.reference.sensors.direction import DIRECTION_OPERATIONS
 from attiq.reference.sensors.magnetometer import MAGNETOMETER_OPERATIONS
-from attiq.reference.sensors.sensor import SensorOperations, SensorSample, sensor_settings
+from attiq.reference.sensors.sensor import SensorOperations, SensorSample
 from attiq.reference.sensors.tracker import TRACKER_OPERATIONS
-from attiq.reference.state import Estimator
+from attiq.reference.state import Estimator, Monitor
 from attiq.settings.blocks import is_magnetometer
 from attiq.settings.structs import CoreSettings
 
@@ -37,33 +42,66 @@ def unread(
     estimator: Estimator, index: int, time: int, measured: Quat, reference: Vec3
 ) -> SensorSample:
     zero = estimator.real(0)
-    return SensorSample(estimator, index, time, measured, reference, no_pair(zero), zero, zero)
+    return SensorSample(
+        estimator, index, time, measured, reference, no_pair(zero), zero, zero, zero
+    )
 
 
-def observe(estimator: Estimator, sensor: int, sample: SensorSample) -> Observation | Status:
-    model = model_of(estimator.settings, sensor)
-    status = model.read(sample)
+def has_field_role(settings: CoreSettings, sensor: int) -> bool:
+    return not is_tracker(sensor) and settings.vector[sensor].role == Role.FIELD
+
+
+def admit(estimator: Estimator, sensor: int, sample: SensorSample) -> Carry | Status:
+    status = model_of(estimator.settings, sensor).read(sample)
     raise_flag(estimator.monitor, sample.flags)
-    if (status := status or reach_stamp(estimator, sample.time)) != Status.OK:
+    if (status := status or reach_stamp(estimator, sensor, sample.time)) != Status.OK:
         return status
     step_covariance(estimator, estimator.real(0))
-    delay = sensor_settings(estimator.settings, sensor).delay
-    if isinstance(since := carry_from(estimator, sample.time, delay), Status):
+    since = carry_from(estimator, sample.time, sensor_settings(estimator.settings, sensor).delay)
+    if isinstance(since, Status) or not has_field_role(estimator.settings, sensor):
         return since
-    sample.interval = estimator.monitor.sensor[sensor].age
-    if sensor < VECTORS and repeats_itself(estimator, sensor, sample.unit, sample.interval):
-        return Status.FROZEN
+    return watch_position(estimator.monitor, sensor, sample.time, sample.reference) or since
+
+
+def add_strength(
+    estimator: Estimator, sensor: int, sample: SensorSample, measurement: Observation
+) -> None:
+    lacks_it = measurement.shortfall is None and has_field_role(estimator.settings, sensor)
+    if lacks_it and sample.strength > 0 and not real_within(sample.length, 0.8, 1.2):
+        sigma = estimator.settings.vector[sensor].sigma
+        watch_strength(
+            estimator.monitor, sensor, sample.length / sample.strength, sigma, measurement
+        )
+
+
+def pass_over(monitor: Monitor, sensor: int) -> Status:
+    if monitor.repetition[sensor].frozen:
+        raise_flag(monitor, Flag.VECTOR_0 << sensor)
+        return refuse(monitor, sensor, Status.FROZEN)
+    monitor_heard(monitor, sensor)
+    return accept_sample(monitor, sensor)
+
+
+def use_sample(estimator: Estimator, sensor: int, sample: SensorSample, since: Carry) -> Status:
+    monitor = estimator.monitor
+    sample.interval = monitor.sensor[sensor].age
+    is_repeat = repeats_itself(estimator, sensor, sample.unit, sample.interval)
+    if is_repeat and is_repeating(monitor.repetition[sensor]):
+        return pass_over(monitor, sensor)
     is_coarse = acquire_offset(estimator, sensor, sample, since)
-    return replace(model.observe(sample, since), is_coarse=is_coarse)
+    measurement = model_of(estimator.settings, sensor).observe(sample, since)
+    measurement.is_coarse, measurement.is_repeat = is_coarse, is_repeat
+    add_strength(estimator, sensor, sample, measurement)
+    return fuse(estimator, sensor, measurement)
 
 
 def add_sample(estimator: Estimator, sensor: int, sample: SensorSample, invalid: bool) -> Status:
-    measurement: Observation | Status = Status.DISABLED
+    since: Carry | Status = Status.DISABLED
     if sensor_settings(estimator.settings, sensor).enabled:
-        measurement = Status.INVALID if invalid else observe(estimator, sensor, sample)
-    if isinstance(measurement, Status):
-        return refuse(estimator.monitor, sensor, measurement)
-    return fuse(estimator, sensor, measurement)
+        since = Status.INVALID if invalid else admit(estimator, sensor, sample)
+    if isinstance(since, Status):
+        return refuse(estimator.monitor, sensor, since)
+    return use_sample(estimator, sensor, sample, since)
 
 
 def add_vector(estimator: Estimator, vector: int, sample: VectorSample) -> Status:

@@ -3,7 +3,7 @@
 from attiq.core.codes import FilterKind, Role, Status
 from attiq.core.record import record_in_range, record_read
 from attiq.core.types import SENSORS
-from attiq.reference.sensors.sensor import sensor_settings
+from attiq.reference.monitor.sensors import sensor_settings
 from attiq.reference.study.table import FILTERS
 from attiq.settings.blocks import MAX_STATES, blocks_of, count_states, is_magnetometer
 from attiq.settings.structs import (

@@ -14,7 +14,8 @@ from attiq.reference.math.attitude import attitude_keep_unit
 from attiq.reference.math.factor import factor_copy
 from attiq.reference.math.quaternion import quat_identity
 from attiq.reference.math.scalar import real_flush, real_sqrt
-from attiq.reference.math.vector import mat3_trace, vec3_square
+from attiq.reference.math.vector import mat3_trace, vec3_add_scaled, vec3_square
+from attiq.reference.monitor.gyro_watch import GyroStepSample, watch_gyro
 from attiq.reference.monitor.modes import monitor_restart, monitor_step, vary_attempt
 from attiq.reference.motion.motion import motion_advance, motion_step, motion_step_is_due
 from attiq.reference.state import Estimator
@@ -72,14 +73,26 @@ def refresh(estimator: Estimator) -> None:
         estimator.covariance = filter_of(estimator).marginals(estimator.filter)
 
 
+def watch_pending(estimator: Estimator) -> Real:
+    gyro, (angle, duration) = estimator.motion.gyro, estimator.motion.pending.span
+    if gyro.silence > 0 or duration < 1e-6:
+        return estimator.real(0)
+    rate = vec3_add_scaled(estimator.filter.mean.bias, angle, 1 / duration)
+    return watch_gyro(
+        estimator.monitor, estimator.settings.gyro, GyroStepSample(rate, duration, gyro.reading)
+    )
+
+
 def step_covariance(estimator: Estimator, blind_variance: Real) -> None:
     if estimator.motion.pending.samples == 0:
         return
     settings = estimator.settings
-    step = motion_step(estimator.motion, estimator.filter.mean, settings, blind_variance)
+    blind = blind_variance + watch_pending(estimator)
+    added = estimator.monitor.gyro.added_noise * estimator.motion.pending.span.duration
+    step = motion_step(estimator.motion, estimator.filter.mean, settings, blind + added)
     filter_of(estimator).predict(estimator.filter, step_blocks(estimator, step), settings.filter)
     refresh(estimator)
-    variance, was_blind = attitude_variance(estimator), bool(blind_variance > 0)
+    variance, was_blind = attitude_variance(estimator), bool(blind > 0)
     monitor_step(estimator.monitor, settings, step.duration, variance, was_blind)
 
 

@@ -15,7 +15,7 @@ from attiq.reference.monitor.clock import (
     is_now,
 )
 from attiq.reference.monitor.gate import raise_flag
-from attiq.reference.motion.gyro import GAP_PERIODS, gyro_silent
+from attiq.reference.motion.gyro import GAP_PERIODS, LONGEST_RAMP, gyro_silent
 from attiq.reference.motion.motion import Carry, motion_carry
 from attiq.reference.state import Estimator
 
@@ -34,14 +34,42 @@ def follow_stray(estimator: Estimator, time: int) -> bool:
         return False
     skipped = (STRAYS_TO_FOLLOW - 1) * estimator.motion.gyro.period
     variance = real_flush(vec3_square(vec3_scale(get_rate(estimator), skipped)))
-    went_back = time_between(clock.now, time) <= 0
+    went_back = time_between(clock.now, time) <= 0 and not clock.is_restored
     clock_set(clock, previous)
     raise_flag(estimator.monitor, Flag.CLOCK)
     advance(estimator, skipped, variance if went_back else estimator.real(UNKNOWN_VARIANCE))
     return True
 
 
-def reach_stamp(estimator: Estimator, stamp: int) -> Status:
+def follow_reboot(estimator: Estimator, stamp: int) -> bool:
+    clock, gyro = estimator.monitor.clock, estimator.motion.gyro
+    has_rebooted = (
+        clock.is_restored and time_between(stamp, clock.now) > estimator.settings.max_delay
+    )
+    if has_rebooted:
+        clock_set(clock, stamp)
+        gyro.stamp, gyro.silence = stamp, estimator.real(LONGEST_RAMP)
+        raise_flag(estimator.monitor, Flag.CLOCK)
+        advance(estimator, estimator.real(0), estimator.real(UNKNOWN_VARIANCE))
+    return has_rebooted
+
+
+def keeps_pace(estimator: Estimator, sensor: int, lead: Real) -> bool:
+    state = estimator.monitor.sensor[sensor]
+    behind = state.age + estimator.motion.pending.span.duration
+    ahead = 0 if behind > 0 else real_seconds(estimator.real, estimator.settings.max_delay)
+    return bool(behind + lead < 1.5 * state.interval + ahead)
+
+
+def shows_silence(estimator: Estimator, stamp: int) -> bool:
+    clock = estimator.monitor.clock
+    if clock.strays == 0:
+        clock_note_stray(clock, stamp)
+    passed = abs(real_seconds(estimator.real, time_between(clock.stray, stamp)))
+    return bool(passed > GAP_PERIODS * estimator.motion.gyro.period)
+
+
+def reach_stamp(estimator: Estimator, sensor: int, stamp: int) -> Status:
     """Moves the clock on to a measurement if the gyro has not."""
     clock, gyro = estimator.monitor.clock, estimator.motion.gyro
     if is_now(clock, stamp):
@@ -53,9 +81,15 @@ def reach_stamp(estimator: Estimator, stamp: int) -> Status:
     if is_stray and not (is_silent and follow_stray(estimator, stamp)):
         return Status.TOO_LATE if -LONGEST_STEP <= lead < 0 else Status.BAD_TIME
     duration = real_seconds(estimator.real, time_between(clock.now, stamp))
-    if duration > (0 if is_silent else GAP_PERIODS * gyro.period):
-        clock_set(clock, stamp)
-        advance(estimator, duration, note_silence(estimator, duration))
+    if duration <= 0:
+        return Status.OK
+    if not is_silent and gyro.period > 0:
+        if lead <= estimator.settings.max_delay or duration <= GAP_PERIODS * gyro.period:
+            return Status.OK
+        if not keeps_pace(estimator, sensor, duration) and not shows_silence(estimator, stamp):
+            return Status.BAD_TIME
+    clock_set(clock, stamp)
+    advance(estimator, duration, note_silence(estimator, duration))
     return Status.OK
 
 

@@ -44,6 +44,7 @@ class Operations:
     needs_seed: bool
     predicts_every_step: bool
     fade: Callable[[Any, Real], None] | None = None
+    widen: Callable[[Any, Real, Real], None] | None = None
 
 
 def mean_start(prior: Prior) -> Mean:

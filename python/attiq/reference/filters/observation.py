@@ -19,6 +19,10 @@ class Observation:
     rank: int
     innovation: Quat
     pair: Pair
+    lasting: Real | int = 0
+    inflation: Real | int = 0
+    shortfall: Real | None = None
+    is_repeat: bool = False
     is_local: bool = False
     is_near: bool = False
     is_coarse: bool = False

@@ -13,9 +13,9 @@ from attiq.reference.filters.qkf_covariance import (
 )
 from attiq.reference.filters.qkf_global import qkf_needs_global, qkf_update_global
 from attiq.reference.filters.qkf_predict import qkf_predict
-from attiq.reference.filters.states import STATE_BIAS
+from attiq.reference.filters.states import STATE_ATTITUDE, STATE_BIAS
 from attiq.reference.math.attitude import attitude_correct
-from attiq.reference.math.factor import FLOOR, Factor, factor_cleared
+from attiq.reference.math.factor import FLOOR, Factor, factor_add_noise, factor_cleared
 from attiq.reference.math.factor_update import Projection, factor_project, factor_update
 from attiq.reference.math.scalar import real_flush, real_max
 from attiq.reference.math.vector import (
@@ -92,6 +92,12 @@ def fade_qkf(state: Qkf, factor: Real) -> None:
     state.factor.d[:CORE_STATES] = [d * factor for d in state.factor.d[:CORE_STATES]]
 
 
+def widen_qkf(state: Qkf, attitude: Real, bias: Real) -> None:
+    for i in range(3):
+        factor_add_noise(state.factor, STATE_ATTITUDE + i, attitude)
+        factor_add_noise(state.factor, STATE_BIAS + i, bias)
+
+
 OPERATIONS = Operations(
     start=qkf_begin,
     predict=lambda state, step, _: qkf_predict(state, step),
@@ -100,6 +106,7 @@ OPERATIONS = Operations(
     covariance=qkf_covariance,
     project=qkf_project,
     fade=fade_qkf,
+    widen=widen_qkf,
     takes_attitudes=True,
     needs_seed=False,
     predicts_every_step=False,

@@ -14,6 +14,7 @@ from attiq.reference.math.factor import (
     Covariance,
     Factor,
     factor_add,
+    factor_add_noise,
     factor_start_of,
     stored_column,
 )
@@ -107,3 +108,8 @@ def qkf_covariance(state: Qkf) -> Covariance:
 
 def qkf_add_turn(factor: Factor, axis: Vec3, variance: Real) -> None:
     factor_add(factor, list(axis), variance)
+
+
+def qkf_add_bias_noise(factor: Factor, variance: Vec3) -> None:
+    for i, each in enumerate(variance):
+        factor_add_noise(factor, STATE_BIAS + i, each)

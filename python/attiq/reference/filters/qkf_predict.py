@@ -7,6 +7,7 @@ from attiq.core.types import Vec3
 from attiq.reference.filters.qkf_covariance import (
     Qkf,
     column_top,
+    qkf_add_bias_noise,
     qkf_add_turn,
     qkf_attitude_variance,
     qkf_widest,
@@ -16,7 +17,6 @@ from attiq.reference.filters.time_step import TimeStep
 from attiq.reference.math.factor import (
     Factor,
     factor_add,
-    factor_add_noise,
     factor_cleared,
     factor_column,
     factor_copy,
@@ -77,6 +77,5 @@ def qkf_predict(state: Qkf, step: TimeStep) -> None:
     couple_to_attitude(state, step)
     for axis, variance in zip(step.axes, step.angle_variance, strict=True):
         qkf_add_turn(state.factor, axis, variance)
-    for i, variance in enumerate(step.bias_variance):
-        factor_add_noise(state.factor, STATE_BIAS + i, variance)
+    qkf_add_bias_noise(state.factor, step.bias_variance)
     saturate(state)

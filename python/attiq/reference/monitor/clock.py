@@ -16,7 +16,7 @@ def is_now(clock: Clock, stamp: int) -> bool:
 
 
 def clock_set(clock: Clock, now: int) -> None:
-    clock.now, clock.strays = now, 0
+    clock.now, clock.strays, clock.is_restored = now, 0, False
 
 
 def clock_note_stray(clock: Clock, stamp: int) -> bool:

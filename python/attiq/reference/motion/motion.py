@@ -6,7 +6,7 @@ from attiq.core.types import Quat, Real, Vec3
 from attiq.reference.filters.filter import Mean
 from attiq.reference.filters.time_step import TimeStep
 from attiq.reference.math.attitude import attitude_turn
-from attiq.reference.math.quaternion import quat_from_angle
+from attiq.reference.math.quaternion import quat_conjugate, quat_from_angle
 from attiq.reference.math.scalar import WORD, real_seconds
 from attiq.reference.math.vector import (
     vec3_add_scaled,
@@ -80,9 +80,10 @@ def motion_carry(
     age = real_seconds(type(bias_variance), lateness)
     walk = vec3_square(settings.gyro.noise.angle_random_walk)
     variance = (walk * abs(age)) / 3 + bias_variance * (age * age)
-    if lateness < 0:
-        return Carry(quat_from_angle(vec3_scale(motion_rate(motion, mean), age)), variance)
-    if lateness > settings.max_delay:
-        return None
-    turn = history_turn(motion.history, age, mean.bias)
-    return None if turn is None else Carry(turn, variance)
+    if lateness > 0:
+        is_covered = lateness <= settings.max_delay
+        turn = history_turn(motion.history, age, mean.bias) if is_covered else None
+        return None if turn is None else Carry(turn, variance)
+    if (turn := history_turn(motion.history, -age, mean.bias)) is not None:
+        return Carry(quat_conjugate(turn), variance)
+    return Carry(quat_from_angle(vec3_scale(motion_rate(motion, mean), age)), variance)

@@ -4,10 +4,12 @@ from attiq.core.codes import Status
 from attiq.core.types import Quat, Real, Vec3
 from attiq.reference.filters.observation import Observation, angle_row
 from attiq.reference.math.quaternion import quat_between, quat_rotate, quat_rotate_back, quat_vector
+from attiq.reference.math.scalar import real_sqrt
 from attiq.reference.math.vector import (
     vec3_cross,
     vec3_is_direction,
     vec3_perpendicular,
+    vec3_scale,
     vec3_square,
     vec3_unit,
 )
@@ -35,7 +37,8 @@ def read_direction(sample: SensorSample) -> Status:
     body = calibrated(sample.estimator.settings.vector[sample.index].calibration, reading)
     if not vec3_is_direction(body) or not vec3_square(reading) >= 1e-24:
         return Status.BAD_VALUE
-    sample.unit = sample.unit._replace(body=vec3_unit(body))
+    sample.length = real_sqrt(vec3_square(body))
+    sample.unit = sample.unit._replace(body=vec3_scale(body, 1 / sample.length))
     return find_reference(sample)
 
 

@@ -1,7 +1,7 @@
 """A magnetometer. Its rows are in radians: two angles, and the share that the strength lacks."""
 
 from attiq.core.codes import Role, Status
-from attiq.core.types import Real
+from attiq.core.types import Mat3, Real, Vec3
 from attiq.reference.filters.observation import Observation
 from attiq.reference.math.factor_update import LinearRow
 from attiq.reference.math.quaternion import quat_axes, quat_rotate_back, quat_vector
@@ -13,6 +13,7 @@ from attiq.reference.math.vector import (
     mat3_trace,
     vec3_add,
     vec3_cross,
+    vec3_dot,
     vec3_is_direction,
     vec3_scale,
     vec3_square,
@@ -38,7 +39,7 @@ from attiq.settings.structs import VectorSettings
 WEAKEST_FIELD = 10
 STRONGEST_FIELD = 100
 FIELD_TURN_RATE = 2e-3
-LASTING_TURN = 2
+LASTING_TURN = 1
 
 
 def noise_variance(settings: VectorSettings, strength: Real) -> Real:
@@ -46,12 +47,16 @@ def noise_variance(settings: VectorSettings, strength: Real) -> Real:
     return real_min(real_max(sigma * sigma, 1e-18), 1e8)
 
 
-def second_order_variance(sample: SensorSample) -> Real:
-    estimator = sample.estimator
-    error = real_flush(0.5 * mat3_trace(estimator.covariance.attitude))
-    rate = motion_rate(estimator.motion, estimator.filter.mean)
+def second_order_variance(covariance: Mat3, field: Vec3) -> Real:
+    whole = real_flush(mat3_trace(covariance))
+    across = abs(whole - vec3_dot(field, mat3_apply(covariance, field)))
+    return 0.25 * (whole * real_flush(across))
+
+
+def lasting_samples(sample: SensorSample) -> Real:
+    rate = motion_rate(sample.estimator.motion, sample.estimator.filter.mean)
     turn = (real_sqrt(vec3_square(rate)) + FIELD_TURN_RATE) * sample.interval
-    return (error * error) * (1 + LASTING_TURN / real_max(turn, 1e-6))
+    return 1 + LASTING_TURN / real_max(turn, 1e-6)
 
 
 def observe_blocks(
@@ -80,15 +85,17 @@ def observe_vector(sample: SensorSample, since: Carry) -> Observation:
     estimator = sample.estimator
     field = vec3_scale(sample.unit.reference, sample.strength)
     body = calibrated(vector_calibration(estimator, sample.index), quat_vector(sample.measured))
-    second_order = estimator.real(0)
+    second_order = inflation = estimator.real(0)
     if estimator.learnt.is_open:
-        field, second_order = vec3_add(field, estimator.learnt.field), second_order_variance(sample)
+        field = vec3_add(field, estimator.learnt.field)
+        second_order = second_order_variance(estimator.covariance.attitude, sample.unit.reference)
+        inflation = second_order * lasting_samples(sample)
     if not vec3_is_direction(body) or not vec3_is_direction(field):
         return observe_direction_sample(sample, since)
     if since.turn is not None:
         body = quat_rotate_back(since.turn, body)
     strength, measured = real_sqrt(vec3_square(field)), real_sqrt(vec3_square(body))
-    variance = noise_variance(estimator.settings.vector[sample.index], strength) + second_order
+    variance = noise_variance(estimator.settings.vector[sample.index], strength) + inflation
     measurement = observe_direction(
         estimator.filter.mean.attitude.quaternion,
         vec3_scale(body, 1 / measured),
@@ -97,6 +104,11 @@ def observe_vector(sample: SensorSample, since: Carry) -> Observation:
     )
     lack = real_max(1 - measured / strength, -1e6)
     measurement.rows.append(LinearRow(list(vec3_zero(lack)), lack, variance))
+    measurement.shortfall, measurement.lasting, measurement.inflation = (
+        lack,
+        second_order,
+        inflation,
+    )
     observe_blocks(sample, since, strength, measurement)
     return measurement
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from attiq.core.types import Real, Vec3
 from attiq.reference.learnt_state import FIT_STATES, FitEstimate, OffsetFit, unbegun_fit
+from attiq.reference.math.counts import count_down
 from attiq.reference.math.factor_states import factor_triple, factor_variance
 from attiq.reference.math.factor_update import LinearRow, factor_measure
 from attiq.reference.math.scalar import WORD, real_flush, real_max, real_min, real_sqrt, real_within
@@ -37,7 +38,7 @@ FIT_GATE = 5
 OUTLIERS_TO_REFUTE = 8
 CONSTRAINT_PASSES = 3
 CLOSE_VARIANCE = 0.008
-MOST_ROWS = 120
+MOST_ROWS = 64
 LOOSE_AXIS = 0.01
 LONG_READINGS = 8
 
@@ -72,7 +73,7 @@ def is_unit_length(fit: OffsetFit, reading: Vec3) -> bool:
     if fit.long_readings >= LONG_READINGS:
         return False
     is_unit = real_within(vec3_square(reading), 0.7, 1.4)
-    fit.long_readings = max(fit.long_readings - 1, 0) if is_unit else fit.long_readings + 1
+    fit.long_readings = count_down(fit.long_readings) if is_unit else fit.long_readings + 1
     return is_unit
 
 
@@ -198,7 +199,7 @@ def fit_offset(fit: OffsetFit, settings: VectorSettings, sample: FitSample) -> F
         if fit.outliers >= OUTLIERS_TO_REFUTE:
             refute(fit)
         return None
-    fit.outliers = max(fit.outliers - 1, 0)
+    fit.outliers = count_down(fit.outliers)
     least = type(m)(LEAST_MOVE)
     if vec3_square(vec3_subtract(scaled.y, fit.latest)) < (least * least) * (m * square):
         return None

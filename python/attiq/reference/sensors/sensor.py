@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from attiq.core.codes import Status
-from attiq.core.types import VECTORS, Quat, Real, Vec3
+from attiq.core.types import Quat, Real, Vec3
 from attiq.reference.filters.observation import Observation
 from attiq.reference.motion.motion import Carry
 from attiq.reference.solvers.solvers import Pair
 from attiq.reference.state import Estimator
-from attiq.settings.structs import CoreSettings, SensorSettings
 
 
 @dataclass
@@ -25,16 +24,10 @@ class SensorSample:
     unit: Pair
     strength: Real
     interval: Real
+    length: Real
     flags: int = 0
 
 
 class SensorOperations(NamedTuple):
     read: Callable[[SensorSample], Status]
     observe: Callable[[SensorSample, Carry], Observation]
-
-
-def sensor_settings(settings: CoreSettings, sensor: int) -> SensorSettings:
-    """Sensors are numbered vectors first, then trackers."""
-    if sensor < VECTORS:
-        return settings.vector[sensor].sensor
-    return settings.tracker[sensor - VECTORS].sensor

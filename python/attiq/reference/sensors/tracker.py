@@ -10,11 +10,13 @@ from attiq.reference.math.quaternion import (
     quat_multiply,
     quat_shortest,
     quat_unit,
+    quat_vector,
 )
-from attiq.reference.math.vector import vec3_add, vec3_all, vec3_squares
+from attiq.reference.math.vector import vec3_add, vec3_all, vec3_squares, vec3_zero
 from attiq.reference.motion.motion import Carry
 from attiq.reference.sensors.calibration import observe_mounting, tracker_mounting
 from attiq.reference.sensors.sensor import SensorOperations, SensorSample
+from attiq.reference.solvers.solvers import Pair
 
 
 def observe_attitude(estimate: Quat, measured: Quat, sensor: Quat, variance: Vec3) -> Observation:
@@ -24,6 +26,7 @@ def observe_attitude(estimate: Quat, measured: Quat, sensor: Quat, variance: Vec
 
 
 def read_tracker(sample: SensorSample) -> Status:
+    sample.unit = Pair(quat_vector(quat_shortest(sample.measured)), vec3_zero(sample.strength))
     return Status.OK if quat_is_rotation(sample.measured) else Status.BAD_VALUE
 
 

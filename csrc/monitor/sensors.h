@@ -1,0 +1,51 @@
+/* The sensors by number, vectors first and then trackers, and sets of them with a bit for each. */
+#ifndef ATTIQ_MONITOR_SENSORS_H
+#define ATTIQ_MONITOR_SENSORS_H
+
+#include "attiq/state.h"
+#include "math/scalar.h"
+
+#define SENSORS ((uint32_t)ATTIQ_SENSORS)
+
+/* Whether the estimate is good enough to refuse a sensor's sample on its word. */
+static inline bool is_trusted(const attiq_monitor *monitor)
+{
+    return (monitor->modes.mode == (uint32_t)ATTIQ_TRACKING) ||
+           (monitor->modes.mode == (uint32_t)ATTIQ_COASTING);
+}
+
+static inline bool is_tracker(uint32_t sensor)
+{
+    return sensor >= (uint32_t)ATTIQ_VECTORS;
+}
+
+static inline const attiq_sensor_settings *sensor_settings(const attiq_settings *settings,
+                                                           uint32_t sensor)
+{
+    return is_tracker(sensor) ? &settings->tracker[sensor - (uint32_t)ATTIQ_VECTORS].sensor
+                              : &settings->vector[sensor].sensor;
+}
+
+/* Whether it has been silent for so long that its past says nothing of its present. */
+static inline bool is_absent(const attiq_sensor_state *sensor)
+{
+    return sensor->age > (REAL(4) * sensor->interval);
+}
+
+static inline uint32_t sensor_bit(uint32_t sensor)
+{
+    return (uint32_t)1U << sensor;
+}
+
+static inline bool has_sensor(uint32_t sensors, uint32_t sensor)
+{
+    return (sensors & sensor_bit(sensor)) != 0U;
+}
+
+/* A tracker does, or any two sensors. */
+static inline bool fix_attitude(uint32_t sensors)
+{
+    return (sensors >= sensor_bit((uint32_t)ATTIQ_VECTORS)) || ((sensors & (sensors - 1U)) != 0U);
+}
+
+#endif

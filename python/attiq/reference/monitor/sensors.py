@@ -1,0 +1,36 @@
+"""The sensors by number, vectors first and then trackers, and sets of them with a bit for each."""
+
+from attiq.core.codes import Mode
+from attiq.core.types import VECTORS
+from attiq.reference.state import Monitor, SensorState
+from attiq.settings.structs import CoreSettings, SensorSettings
+
+
+def is_trusted(monitor: Monitor) -> bool:
+    return monitor.modes.mode in (Mode.TRACKING, Mode.COASTING)
+
+
+def is_tracker(sensor: int) -> bool:
+    return sensor >= VECTORS
+
+
+def sensor_settings(settings: CoreSettings, sensor: int) -> SensorSettings:
+    if is_tracker(sensor):
+        return settings.tracker[sensor - VECTORS].sensor
+    return settings.vector[sensor].sensor
+
+
+def is_absent(sensor: SensorState) -> bool:
+    return bool(sensor.age > 4 * sensor.interval)
+
+
+def sensor_bit(sensor: int) -> int:
+    return 1 << sensor
+
+
+def has_sensor(sensors: int, sensor: int) -> bool:
+    return bool(sensors & sensor_bit(sensor))
+
+
+def fix_attitude(sensors: int) -> bool:
+    return sensors >= sensor_bit(VECTORS) or sensors.bit_count() > 1
