@@ -21,8 +21,8 @@ class Lockstep:
         """The target's results, up to the first row that differs. Do not go on after one does."""
         wanted, before = replace(wanted, digest=True), self.host.save()
         result, expected = self._target.process(log, wanted), self.host.process(log, wanted)
-        # The link carries no calibrations. They follow from the state, which the digest covers.
-        result = replace(result, learnt=expected.learnt)
+        # The link carries neither of these. They follow from the state, which the digest covers.
+        result = replace(result, learnt=expected.learnt, health=expected.health)
         if seen := result_mismatch(result, expected, self.agreed):
             self.mismatch, rows = seen, seen.sample - self.agreed
             self.mismatch = self._in_the_state(log[: rows + 1], before, seen)

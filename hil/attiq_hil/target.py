@@ -1,10 +1,13 @@
 """A board at the far end of a link, as an engine."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from attiq.core.codes import Status
 from attiq.core.errors import InputError
-from attiq.engines.engine import Engine, Records, require_ok
+from attiq.core.result import Result
+from attiq.engines.engine import ESTIMATES_ONLY, Engine, Records, Wanted, require_ok
 from attiq.log import Log
 from attiq.settings.blocks import count_states
 from attiq.setup import Setup
@@ -48,6 +51,10 @@ class TargetEngine(Engine):
                 f"the RAM, build its firmware with -DATTIQ_MAX_STATES={states}"
             )
         require_ok(status, "settings blob")
+
+    def process(self, log: Log, wanted: Wanted = ESTIMATES_ONLY) -> Result:
+        """With no health, which the link does not carry."""
+        return replace(super().process(log, wanted), health={})
 
     def fill(self, log: Log, records: Records) -> None:
         ticks = np.zeros(len(log), np.uint32)

@@ -12,9 +12,10 @@ from rich.table import Table
 from rich.text import Text
 from scipy.spatial.transform import Rotation
 
+from attiq.analysis.health import use_label
 from attiq.cli.terminal import err, printable
 from attiq.core.arrays import Reals
-from attiq.core.codes import Mode
+from attiq.core.codes import Cause, Mode, Use
 from attiq.core.result import Result
 from attiq_hil.session import Session
 from attiq_hil.verdict import verdict
@@ -60,6 +61,10 @@ def _estimate(latest: Result) -> Iterator[tuple[str, RenderableType]]:
         if not np.isnan(values).any():
             parts = zip("xyz", np.degrees(values[0]), strict=True)
             yield label, "  ".join(f"{axis} {value:8.3f}{unit}" for axis, value in parts)
+    for name, health in latest.health.items():
+        if use := Use(health.use[0]):
+            cause = Cause(health.cause[0]).name.lower()
+            yield "health", Text(printable(f"{name} is {use_label(use)}: {cause}"), "bold yellow")
 
 
 def _angles(quaternion: Reals) -> str:

@@ -8,18 +8,20 @@ from attiq import orbit, solvers, study
 from attiq.api.bare import Attitude, Hqf, Qkf
 from attiq.api.batch import compare_engines, estimate, estimate_log, learnt_settings
 from attiq.api.stepwise import Estimate, Estimator, SensorReport
-from attiq.core.codes import Flag, Mode, Status
+from attiq.core.codes import Cause, Flag, Mode, Status, Use
 from attiq.core.errors import AttiqError, InputError, SettingsError
-from attiq.core.result import Learnt, Result, SensorReports
+from attiq.core.result import Health, Learnt, Result, SensorReports
 from attiq.engines.compare import Mismatch
 from attiq.log import Log
 
 __all__ = [
     "AttiqError",
     "Attitude",
+    "Cause",
     "Estimate",
     "Estimator",
     "Flag",
+    "Health",
     "Hqf",
     "InputError",
     "Learnt",
@@ -32,6 +34,7 @@ __all__ = [
     "SensorReports",
     "SettingsError",
     "Status",
+    "Use",
     "compare_engines",
     "estimate",
     "estimate_log",

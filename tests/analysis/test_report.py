@@ -163,9 +163,14 @@ def test_a_jump_of_the_clock_does_not_flatten_the_time_axis(tmp_path):
 
 def test_wrong_noise_settings_are_pointed_out(tmp_path):
     flight = simulate({"duration": 600, "vector": {"any": {"sigma": 0.017}}})
-    assert "innovations of" not in written(tmp_path, *estimated(flight.log, flight.settings))
+    page = text_of(written(tmp_path, *estimated(flight.log, flight.settings)))
+    assert "innovations of" not in page
+    assert "Health:" not in page
     hopeful = load_settings(flight.settings).merged({"vector": {"any": {"sigma": 0.0105}}})
-    assert "innovations of any are 1." in written(tmp_path, *estimated(flight.log, hopeful))
+    page = text_of(written(tmp_path, *estimated(flight.log, hopeful)))
+    assert re.search(r"any was down-weighted .* set sigma = 0\.01[678] under", page)
+    adaptive = hopeful.merged({"filter": {"adaptive": True}})
+    assert "innovations of any are 1." in written(tmp_path, *estimated(flight.log, adaptive))
 
 
 @pytest.mark.parametrize("precision", ["f32", "f64"])

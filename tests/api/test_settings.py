@@ -44,6 +44,7 @@ def test_every_key_reaches_the_core(table, key):
         "increments": True,
         "adaptive": True,
         "role": "gravity",
+        "rank": "high",
         "matrix": (2 * np.eye(3)).tolist(),
         **dict.fromkeys(("mounting", "quaternion"), (1, 0, 0, 0)),
         **dict.fromkeys(("offset", "bias"), (0.1, 0.2, 0.3)),

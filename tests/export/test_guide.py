@@ -21,6 +21,7 @@ int main(int count, char **paths)
     assert(attiq_add_gyro(&first, -300000000, (attiq_vec3){0, 0, 0}) == ATTIQ_OK);
     assert(attiq_add_gyro(&first, 0, (attiq_vec3){0, 0, 0}) == ATTIQ_OK);
     assert(attiq_add_tracker(&first, FLIGHT_TRACKER_STAR, &star) == ATTIQ_OK);
+    assert(!needs_power_cycle(&first, FLIGHT_TRACKER_STAR));
     assert(attiq_save(&first, checkpoint, sizeof checkpoint, &length) == ATTIQ_OK);
     assert(resume(&second, &flight_settings, checkpoint, length) == ATTIQ_OK);
     return attiq_digest(&first) != attiq_digest(&second);

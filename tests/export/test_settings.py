@@ -31,12 +31,14 @@ matrix = [[1.01, 0.02, 0], [0.01, 0.99, 0], [0, 0.3333333333333333, 1]]
 delay = -0.1
 [vector.sun]
 gate = 3.3
+rank = "low"
 enabled = false
 [vector.horizon]
 sigma = 0.007
 [tracker.star]
 sigma = [1e-4, 1e-4, 7e-4]
 delay = 2.5
+rank = "high"
 mounting = [0, 0.6, 0, 0.8]
 [initial]
 quaternion = [0.6, 0, 0, 0.8]

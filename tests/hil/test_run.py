@@ -12,6 +12,7 @@ from rich.console import Console
 
 from attiq.analysis.score import score
 from attiq.cli.commands import run as attiq_run
+from attiq.core.codes import Flag
 from attiq.engines import Wanted
 from attiq.logs import read_log, write_log
 from attiq.sim import simulate
@@ -133,6 +134,21 @@ def test_it_has_every_option_of_attiq_run():
         return {(*option.opts, option.default) for option in typer.main.get_command(app).params[1:]}
 
     assert options_of(attiq_run) <= options_of(bench_run)
+
+
+def test_health_is_the_hosts_and_the_sensors_flag_crosses_the_link(emulate, connect):
+    frozen = {"kind": "frozen", "sensor": "star", "start": 10}
+    flight = simulate({"duration": 30, "tracker": {"star": {}}, "fault": [frozen]})
+    session, log = Session("c", emulated=True), flight.log
+    setup = setup_for(log, flight.settings, "qkf")
+    session.begin(setup, connect(emulate("rv32").port), None)
+    session.compare([log], Wanted(health=True), lambda *_: None)
+    assert session.failure is None
+    assert session.latest.flags[0] & Flag.TRACKER_0
+    screen = Console(file=io.StringIO(), width=100)
+    screen.print(live_view(session).renderable)
+    assert "star is dropped: frozen" in screen.file.getvalue()
+    assert session.target.process(log[:1], Wanted(details=True)).health == {}
 
 
 def test_the_live_view_shows_the_estimate_and_the_counts(emulate, connect):

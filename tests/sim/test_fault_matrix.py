@@ -22,6 +22,7 @@ from attiq.sim.campaign.matrix.cell import worst_run
 from attiq.sim.campaign.matrix.outcome import judge
 from attiq.sim.campaign.matrix.strikes import Strike, strikes
 from attiq.sim.campaign.matrix.trace import trace_of
+from attiq.sim.campaign.matrix.usage import dropped
 
 SENSORS = {"gyro": {"interval": 1}, "vector": {"mag": {}}, "tracker": {"a": {}, "b": {}}}
 SCENARIO = {"duration": 1000, **SENSORS}
@@ -56,6 +57,16 @@ def made_up(flight=FLIGHT, *, wrong=(), sigma=0.01, untrusted=(), flags=(), **st
         sensors=reports,
     )
     return trace_of(flight, result)
+
+
+def test_a_frozen_gyro_counts_as_dropped_with_details_and_without():
+    fault = {"kind": "frozen", "sensor": "gyro", "start": 400, "duration": 300}
+    flight = simulate(SCENARIO | {"fault": [fault]})
+    for details in (True, False):
+        result = estimate_log(flight.log, settings=flight.settings, details=details)
+        trace = trace_of(flight, result)
+        assert dropped(trace, 400, 700) == {"gyro": 300}
+        assert dropped(trace, 0, 400) == dropped(trace, 700, 1000) == {}
 
 
 def refused(start=400, end=700, status=Status.OUTLIER):

@@ -63,7 +63,7 @@ def estimate(
         tle: the path of the orbit as a TLE, an OMM or an OEM, in place of `position`.
         epoch: the UTC date at which `time` is zero, such as "2026-03-01T12:00:00".
         smooth: use the later samples too.
-        details: also give the corrected rate, the bias sigma and each sensor's reports.
+        details: also give the corrected rate, the bias sigma and each sensor's reports and health.
         covariance: also give the covariance.
 
     Raises:

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from attiq.api.arrays import by_name, log_of_arrays
 from attiq.core.arrays import Floats, Reals, as_switch, shaped
 from attiq.core.chunks import combined
-from attiq.core.codes import Flag, Mode, Status
+from attiq.core.codes import Cause, Flag, Mode, Status, Use
 from attiq.core.errors import InputError
-from attiq.core.result import Learnt, Result, SensorReports
+from attiq.core.result import Health, Learnt, Result, SensorReports
 from attiq.engines import Wanted, make_engine
 from attiq.engines.calibration import upload_settings
 from attiq.settings import Settings, SettingsSource, load_settings
@@ -44,6 +44,7 @@ class Estimate:
     bias_sigma: Reals
     sensors: Mapping[str, SensorReport]
     learnt: Mapping[str, Learnt] = field(default_factory=dict)
+    health: Mapping[str, Health] = field(default_factory=dict)
 
 
 class Estimator:
@@ -156,6 +157,11 @@ def _report_of(reports: SensorReports) -> SensorReport:
     )
 
 
+def _health_of(rows: Health) -> Health:
+    codes: tuple[Any, Any] = Use(rows.use[0]), Cause(rows.cause[0])
+    return Health(*codes, rows.noise[0], rows.error[0])
+
+
 def _estimate_of(row: Result) -> Estimate:
     return Estimate(
         row.quaternion[0],
@@ -167,4 +173,5 @@ def _estimate_of(row: Result) -> Estimate:
         np.ravel(row.bias_sigma),  # type: ignore[arg-type]
         {name: _report_of(reports) for name, reports in row.sensors.items()},
         combined([row.learnt], lambda arrays: arrays[0][0]),
+        {name: _health_of(health) for name, health in row.health.items()},
     )

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from attiq.core.arrays import Reals, Words
-from attiq.core.codes import Mode, Status
-from attiq.core.result import Learnt, Result, SensorReports
+from attiq.core.codes import Cause, Mode, Status, Use
+from attiq.core.result import Health, Learnt, Result, SensorReports
 from attiq.log import Log
 from attiq.setup import Setup
 
@@ -41,6 +41,8 @@ class Columns:
                 columns |= {f"{name}_{k}": v for k, v in self._report(name, reports).items()}
             for name, learnt in rows.learnt.items():
                 columns |= {f"{name}_{k}": v for k, v in self._learnt(name, learnt).items()}
+            for name, health in rows.health.items():
+                columns |= {f"{name}_{k}": v for k, v in _health(health).items()}
         return columns
 
     def _learnt(self, name: str, learnt: Learnt) -> dict[str, Any]:
@@ -68,6 +70,15 @@ class Columns:
             "accepted": reports.accepted,
             "refused": reports.refused,
         }
+
+
+def _health(health: Health) -> dict[str, Any]:
+    return {
+        "use": _labels(Use, health.use),
+        "cause": _labels(Cause, health.cause),
+        "noise": health.noise,
+        "error": health.error,
+    }
 
 
 def _split(prefix: str, values: Reals) -> dict[str, Any]:

@@ -42,11 +42,12 @@ class Outputs:
         report: bool,
     ) -> None:
         self.summary = Summary(setup)
-        self.wanted = Wanted(details=details or report)
+        self.wanted = Wanted(details=details or report, health=True)
         self._logs, self._results = Pile[Log](), Pile[Result]()
         self._write, self._smooth, self._report = write, smooth, report
 
     def add(self, log: Log, result: Result) -> None:
+        self.summary.health.add(log, result)
         if len(log) and (self._smooth or self._report):
             self._logs.add(log)
         if not self._smooth:

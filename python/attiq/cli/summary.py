@@ -7,7 +7,9 @@ import numpy as np
 from rich.console import Console
 from rich.text import Text
 
+from attiq.analysis.advice import health_warnings
 from attiq.analysis.complaints import DISAGREEMENT, Complaints
+from attiq.analysis.health import HealthTally, sensor_flags
 from attiq.analysis.learnt import Block, blocks
 from attiq.analysis.score import Score, rows_without_samples
 from attiq.cli.terminal import printable
@@ -30,6 +32,7 @@ class Summary:
         self.trusted_score = Score(setup.frame, setup.declination)
         self.rows = 0
         self.seconds = 0.0
+        self.health = HealthTally(setup)
         self._complaints = Complaints()
         self.modes, self.flags = self._complaints.modes, self._complaints.flags
         self._last: Result | None = None
@@ -68,7 +71,7 @@ class Summary:
             return
         shares = zip(Mode, self.modes / self.rows, strict=True)
         yield "modes", ", ".join(f"{mode.name.lower()} {s:.1%}" for mode, s in shares if s)
-        if raised := [f"{str(f.name).lower()} {n:,}" for f, n in self.flags.items() if n]:
+        if raised := list(self._raised()):
             yield "flags", ", ".join(raised)
         yield from self._final(self._last)
         if self.modes[Mode.UNINITIALISED] < self.rows:
@@ -76,6 +79,12 @@ class Summary:
             yield from self._errors()
         yield from (("note", note) for note in setup.notes)
         yield from (("warning", warning) for warning in self._warnings())
+
+    def _raised(self) -> Iterator[str]:
+        sensors = {flag: f" ({name})" for flag, name in sensor_flags(self.setup).items()}
+        for flag, count in self.flags.items():
+            if count:
+                yield f"{str(flag.name).lower()}{sensors.get(flag, '')} {count:,}"
 
     def _final(self, last: Result) -> Iterator[tuple[str, str]]:
         mode = Mode(last.mode[0]).name.lower()
@@ -106,6 +115,7 @@ class Summary:
             and not self.setup.frame
         ):
             yield "`file` under [columns.tracker.NAME] makes a file's attitude a sensor"
+        yield from health_warnings(self.health)
         if self._complaints.of_disagreement:
             yield f"{DISAGREEMENT}: `attiq check` may find the cause"
 

@@ -28,6 +28,20 @@ class SensorReports:
 
 
 @dataclass(frozen=True)
+class Health:
+    """What the monitor makes of a sensor as of each row, or in an `Estimate` as of that one."""
+
+    use: Words
+    """A `Use`: used, down-weighted or dropped."""
+    cause: Words
+    """A `Cause`: why."""
+    noise: Reals
+    """Its white noise, as a multiple of the stated sigma. At least 1."""
+    error: Reals
+    """rad: the lasting error of which it is accused, or zero."""
+
+
+@dataclass(frozen=True)
 class Learnt:
     """A sensor's calibration as of each row, in the terms of its table in the settings.
 
@@ -71,6 +85,8 @@ class Result:
     """On request: a CRC-32 of the estimator's whole state."""
     learnt: Mapping[str, Learnt] = field(default_factory=dict)
     """With details: by the name of each sensor, or "gyro", whose calibration is learnt."""
+    health: Mapping[str, Health] = field(default_factory=dict)
+    """With details: by the name of each sensor, and "gyro"."""
 
     def __len__(self) -> int:
         return len(self.time)

@@ -1,7 +1,7 @@
 """Find the first bit in which two engines differ, and name it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,8 @@ def state_mismatch(setup: Setup, sample: int, left: bytes, right: bytes) -> Mism
 
 def result_mismatch(left: Result, right: Result, first_sample: int = 0) -> Mismatch | None:
     """The first row, and in it the first output, in which two results differ."""
+    if not (left.health and right.health):  # a board sends none
+        left, right = replace(left, health={}), replace(right, health={})
     found = []
     for (name, a), (_, b) in zip(_outputs(left), _outputs(right), strict=True):
         bits = f"u{a.dtype.itemsize}"
@@ -76,6 +78,7 @@ def first_mismatch(log: Log, left: Engine, right: Engine) -> Mismatch | None:
 def _outputs(result: Result) -> Iterator[tuple[str, Any]]:
     groups: dict[str, Any] = {"": result} | {f"{n}.": s for n, s in result.sensors.items()}
     groups |= {f"learnt.{name}.": learnt for name, learnt in result.learnt.items()}
+    groups |= {f"health.{name}.": health for name, health in result.health.items()}
     for prefix, group in groups.items():
         for member in fields(group):
             if isinstance(values := getattr(group, member.name), np.ndarray):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from attiq.core.arrays import Floats
 from attiq.core.codes import Status
 from attiq.core.errors import InputError
-from attiq.core.result import Learnt, Result, SensorReports
+from attiq.core.result import Health, Learnt, Result, SensorReports
 from attiq.core.types import SENSORS, RealType
 from attiq.log import Log
 from attiq.setup import Setup
@@ -34,6 +34,8 @@ class Wanted:
     details: bool = False
     covariance: bool = False
     digest: bool = False
+    health: bool = False
+    """Without the other details."""
 
 
 ESTIMATES_ONLY = Wanted()
@@ -69,6 +71,12 @@ def calibration_dtype(real: RealType) -> np.dtype[np.void]:
     return np.dtype([(member.name, real, shape) for member, shape in members])
 
 
+def health_dtype(real: RealType) -> np.dtype[np.void]:
+    """The layout of `attiq_health`."""
+    words = [("use", np.uint32), ("cause", np.uint32)]
+    return np.dtype([*words, ("noise", real), ("error", real)], align=True)
+
+
 def slots_with_gyro(setup: Setup) -> dict[str, int]:
     return {**setup.slots, "gyro": GYRO_SLOT}
 
@@ -90,6 +98,8 @@ class Records:
         self.report = {slot: np.zeros(rows, report_dtype(real)) for slot in slots}
         learning = (slots_with_gyro(setup)[name] for name in setup.learns if wanted.details)
         self.calibration = {slot: np.zeros(rows, calibration_dtype(real)) for slot in learning}
+        watched = slots_with_gyro(setup).values() if wanted.details or wanted.health else ()
+        self.health = {slot: np.zeros(rows, health_dtype(real)) for slot in watched}
 
 
 class Engine(ABC):
@@ -161,6 +171,7 @@ class Engine(ABC):
             records.covariance,
             records.digest,
             self._by_name(Learnt, records.calibration),
+            self._by_name(Health, records.health),
         )
 
     def _by_name(self, kind: Callable[..., T], by_slot: Mapping[int, NDArray[Any]]) -> dict[str, T]:

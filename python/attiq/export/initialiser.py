@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from attiq.core.codes import FilterKind, GainRule, Role
+from attiq.core.codes import FilterKind, GainRule, Rank, Role
 from attiq.core.errors import InputError
 from attiq.core.types import Mat3, Quat, Vec3
 from attiq.settings.blocks import CORE_STATES, count_states
@@ -14,7 +14,7 @@ from attiq.settings.structs import uses_front_end
 from attiq.setup import Setup
 
 _INDENT = "    "
-_PREFIXES: dict[type, str] = {FilterKind: "FILTER", GainRule: "GAIN", Role: "ROLE"}
+_PREFIXES: dict[type, str] = {FilterKind: "FILTER", GainRule: "GAIN", Rank: "RANK", Role: "ROLE"}
 
 
 def c_settings(setup: Setup, name: str, *, is_header: bool) -> str:

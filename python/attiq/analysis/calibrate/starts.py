@@ -15,7 +15,7 @@ from attiq.analysis.calibrate.innovations import run
 from attiq.analysis.calibrate.parameter import Parameter
 from attiq.analysis.calibrate.tuning import MOST_ROWS, WORTHWHILE
 from attiq.analysis.fitting.examination import Examination
-from attiq.analysis.fitting.given import Given, nested, rounded
+from attiq.analysis.fitting.given import Given, rounded
 from attiq.analysis.fitting.recording import Recording
 from attiq.analysis.fitting.sensors import GyroRates, Kind, Witness, spread_over
 from attiq.core.arrays import Floats
@@ -28,8 +28,8 @@ _HYPOTHESES = 12
 _APART = 0.5
 # In log-likelihood per sample, which is also a share of the innovations' mean square.
 _ALMOST = 0.1
-# Over so many samples, a mean square of twice the expected is no accident.
-_STRETCH, _NOISIER = 100, 2.0
+# Samples over which the noise is taken to be steady.
+_STRETCH = 100
 # The run goes over the samples that gave the start, so it gets a quarter of their information.
 _WIDENING = 2.0
 
@@ -47,8 +47,6 @@ class _Start:
     bias: Floats
     sigma: float
     margin: float
-    excess: float
-    """The noisiest stretch's mean square over the expected, and at least 1."""
 
     @classmethod
     def of(cls, tracks: Tracks) -> "_Start":
@@ -57,14 +55,12 @@ class _Start:
         costs = (1 / excesses) @ _by_stretch(tracks.cost) * len(tracks.cost) / len(excesses)
         best, firsts = costs.argmin(), Rotation.from_matrix(tracks.last.attitude)
         rivals = costs[(firsts * firsts[best].inv()).magnitude() > _APART]
-        excess = float(excesses.max())
         variance = np.linalg.eigvalsh(tracks.last.covariance[best, :3, :3])[-1]
         return cls(
             Rotation.from_matrix(tracks.attitude[::-1, best]),
             tracks.last.bias[best],
-            _WIDENING * float(np.sqrt(excess * variance)),
+            _WIDENING * float(np.sqrt(excesses.max() * variance)),
             float(rivals.min(initial=np.inf) - costs[best]),
-            excess,
         )
 
     @property
@@ -90,15 +86,6 @@ def _initial(recording: Recording, start: _Start, tuned: Given) -> Settings:
     if (np.abs(start.bias) > tuned.in_force.initial.bias_sigma).any():
         initial["bias"] = rounded(start.bias, 3)
     return tuned.settings.merged({"initial": initial})
-
-
-def _covering_sigma(given: Given, tuned: Given, name: str, start: _Start) -> list[Parameter]:
-    """A filter that is told less takes the noisiest stretch for a wrong attitude, and leaves it."""
-    if start.excess < _NOISIER or {"sigma", "noise"} & set(given.table(name)):
-        return []
-    value = np.array([rounded(tuned.default(name, "sigma") * np.sqrt(start.excess), 3)])
-    remark = f"that of its noisiest stretch, {np.sqrt(start.excess):.1f} times the usual"
-    return [Parameter(name, "sigma", "set", value, remark=f"{remark}, so that the start is kept")]
 
 
 def _keeps_to(recording: Recording, settings: Settings, witness: Witness, start: _Start) -> bool:
@@ -140,12 +127,9 @@ def with_start(found: Examination, settings: Settings) -> tuple[list[Parameter],
         return [Parameter("initial", "quaternion", "declined", remark=remark)], settings
 
     settings = _initial(recording, start, tuned)
-    sigmas = _covering_sigma(recording.given, tuned, witness.name, start)
-    for sigma in sigmas:
-        settings = settings.merged(nested(tuned.path(witness.name), {"sigma": sigma.value[0]}))
     remark = f"for this log alone: {need}, and this is the likelier"
     if not _keeps_to(recording, settings, witness, start):
         remark += ". The filter does not keep to it, so do not rely on the run"
     initial = settings.table("initial")
     value, doubt = np.array(initial["quaternion"]), np.array([initial["sigma"]])
-    return [*sigmas, Parameter("initial", "quaternion", "set", value, doubt, remark)], settings
+    return [Parameter("initial", "quaternion", "set", value, doubt, remark)], settings

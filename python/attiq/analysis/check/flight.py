@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from attiq.analysis.advice import health_warnings
 from attiq.analysis.check.case import Case
 from attiq.analysis.check.finding import Finding, mends_of
 from attiq.analysis.check.smoothing import Smoothed
@@ -13,11 +14,13 @@ from attiq.analysis.check.trial import Trial
 from attiq.analysis.complaints import DISAGREEMENT, Complaints
 from attiq.analysis.fitting.recording import placed
 from attiq.analysis.fitting.sensors import rms
+from attiq.analysis.health import HealthTally
 from attiq.core.arrays import Mask
 from attiq.core.errors import InputError
 from attiq.core.result import Result
 from attiq.engines import Wanted, make_engine
 from attiq.log import Log
+from attiq.setup import Setup
 
 _CHUNK = 65_536
 _SETTLING = 0.2
@@ -25,17 +28,19 @@ _SETTLING = 0.2
 _NO_WORSE, _NEGLIGIBLE = 1.05, 1e-5
 
 
-def _run(case: Case, wanted: Wanted) -> Iterator[tuple[Log, Result]]:
+def _run(case: Case, wanted: Wanted) -> tuple[Setup, Iterator[tuple[Log, Result]]]:
     log, given = placed(case.log, case.settings, case.utc_offset, case.tle)
     engine = make_engine("c", replace(given.setup, precision="f32"))
-    return ((chunk, engine.process(chunk, wanted)) for chunk in log.chunks(_CHUNK))
+    return engine.setup, ((chunk, engine.process(chunk, wanted)) for chunk in log.chunks(_CHUNK))
 
 
 def complaints(case: Case, is_white: bool) -> Iterator[Finding]:
     """For a log in which no fault was found. `is_white` is said of the smoother's residuals."""
-    heard = Complaints()
-    for chunk, result in _run(case, Wanted()):
+    setup, chunks = _run(case, Wanted(health=True))
+    heard, health = Complaints(), HealthTally(setup)
+    for chunk, result in chunks:
         heard.add(chunk, result)
+        health.add(chunk, result)
     if heard.of_disagreement:
         text = f"a run warns that {DISAGREEMENT}, " + (
             "though a smoother fits them well; `attiq calibrate` finds noise levels that suit it"
@@ -43,7 +48,8 @@ def complaints(case: Case, is_white: bool) -> Iterator[Finding]:
             else "and a smoother leaves a pattern too, but no cause that was tried explains it"
         )
         yield Finding("run", "disagrees", text, not is_white)
-    yield from (Finding("run", "warning", f"a run warns: {text}") for text in heard.others())
+    for text in (*heard.others(), *health_warnings(health)):
+        yield Finding("run", "warning", f"a run warns: {text}")
 
 
 def _judged(smoothed: Smoothed) -> Mask:
@@ -59,7 +65,7 @@ def _distance(case: Case, smoothed: Smoothed) -> float:
     time = smoothed.time[late]
     rows = np.minimum(np.searchsorted(np.maximum.accumulate(seconds), time), len(seconds) - 1)
     try:
-        results = (result for _, result in _run(case, Wanted(details=True)))
+        results = (result for _, result in _run(case, Wanted(details=True))[1])
         kept = Result.concatenate(
             result[rows[rows // _CHUNK == place] % _CHUNK] for place, result in enumerate(results)
         )

@@ -1,18 +1,21 @@
-"""The timeline of modes, of each sensor's samples, and of faults."""
+"""The timeline of modes, of each sensor's samples and health, and of faults."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
+from attiq.analysis.advice import reason
+from attiq.analysis.health import sensor_flags, use_label
 from attiq.analysis.page import Page, compact
 from attiq.analysis.report.chart import Chart, long_steps
-from attiq.analysis.report.run import Run, label
+from attiq.analysis.report.run import Run, SampleHealth, SampleReports, label
 from attiq.core.arrays import Floats, Mask
-from attiq.core.codes import Flag, Mode, Status
+from attiq.core.codes import Cause, Flag, Mode, Status, Use
 
 BARS_PER_PAGE = 6000
+HOVER_POINTS = 100
 LANE_HEIGHT = 22
 LONGEST_LABEL = 14
 
@@ -32,6 +35,7 @@ STATUS_COLOURS = {
     Status.FROZEN: "#cc79a7",
     Status.OUTLIER: "#d55e00",
 }
+USE_COLOURS = {Use.USED: "#b5dfc9", Use.DOWN_WEIGHTED: "#f0c419", Use.DROPPED: "#5c1a66"}
 REFUSED_COLOUR = "#7b3fb5"
 FLAG_COLOUR = "#8c2d2d"
 
@@ -47,19 +51,21 @@ MEANINGS = {
     Flag.RESTARTED: "The filter began to acquire afresh.",
     Flag.EXTRAPOLATED: "The date is outside the field model's years.",
     Flag.NO_GRAVITY: "The accelerometer showed no gravity.",
+    Flag.GYRO_FAILING: "The gyro was frozen or wild, or the sensors refuted it.",
+    Flag.POSITION: "A position was stale, or out of reach of the one before.",
 }
 
 
 class Bars(NamedTuple):
-    lane: int
     name: str
     colour: str
     spans: Floats
+    remark: str = ""
 
 
 def add_timeline(page: Page, run: Run) -> None:
     page.section("Timeline")
-    lanes = ["mode", *run.sensors, *map(label, run.flags)]
+    lanes = list(_lanes(run))
     chart = Chart(run)
     chart.panel(
         "",
@@ -68,18 +74,20 @@ def add_timeline(page: Page, run: Run) -> None:
         fixedrange=True,
         zeroline=False,
         tickvals=list(range(len(lanes))),
-        ticktext=[name if len(name) <= LONGEST_LABEL else name[:12] + "…" for name in lanes],
+        ticktext=[name for name, _ in lanes],
     )
-    drawn = [bars for bars in _bars(run) if len(bars.spans)]
-    for bars in drawn:
-        chart.add(_trace(bars, BARS_PER_PAGE // len(drawn)))
+    drawn = [(lane, bars) for lane, (_, own) in enumerate(lanes) for bars in own if len(bars.spans)]
+    for lane, bars in drawn:
+        chart.add(_trace(lane, bars, BARS_PER_PAGE // len(drawn), run.seconds[-1]))
     page.figure(chart.figure(), linked=True)
 
 
 def add_faults(page: Page, run: Run) -> None:
     page.section("Faults", "" if run.flags else "No flag was raised.")
+    sensors = sensor_flags(run.setup).items()
+    meanings = MEANINGS | {flag: f"{name} was down-weighted or dropped." for flag, name in sensors}
     rows = [
-        [label(flag), f"{raised.sum():,}", *_first_and_last(run.seconds[raised]), MEANINGS[flag]]
+        [label(flag), f"{raised.sum():,}", *_first_and_last(run.seconds[raised]), meanings[flag]]
         for flag, raised in run.flags.items()
     ]
     if rows:
@@ -105,28 +113,59 @@ def _first_and_last(seconds: Floats) -> list[str]:
     return [f"{seconds[0]:,.2f}", f"{seconds[-1]:,.2f}"]
 
 
-def _bars(run: Run) -> Iterator[Bars]:
-    for mode, colour in MODE_COLOURS.items():
-        yield Bars(0, label(mode), colour, spans(run.seconds, run.result.mode == mode))
-    for lane, samples in enumerate(run.sensors.values(), 1):
-        for status in map(Status, np.unique(samples.status)):
-            name = "accepted" if status == Status.OK else label(status)
-            colour = STATUS_COLOURS.get(status, REFUSED_COLOUR)
-            yield Bars(lane, name, colour, spans(samples.seconds, samples.status == status))
+def _lanes(run: Run) -> Iterator[tuple[str, Iterable[Bars]]]:
+    """A sensor's own flag says no more than its health."""
+    yield "mode", _mode_bars(run)
+    for name in ("gyro", *run.sensors):
+        if name in run.sensors:
+            yield _shortened(name, LONGEST_LABEL), _sample_bars(run.sensors[name])
+        if name in run.health:
+            short = _shortened(name, LONGEST_LABEL - len(" health"))
+            yield f"{short} health", _health_bars(name, run.health[name])
     seconds = run.seconds[run.output_rows]
-    for lane, raised in enumerate(run.flags.values(), 1 + len(run.sensors)):
-        yield Bars(lane, "flag", FLAG_COLOUR, spans(seconds, raised[run.output_rows]))
+    for flag, raised in run.flags.items():
+        if flag in MEANINGS:
+            yield label(flag), [Bars("flag", FLAG_COLOUR, spans(seconds, raised[run.output_rows]))]
 
 
-def _trace(bars: Bars, limit: int) -> go.Scatter:
-    """A tick at each end keeps a bar of one sample in sight at any zoom."""
-    starts, ends = joined(bars.spans, limit).T
+def _shortened(name: str, length: int) -> str:
+    return name if len(name) <= length else name[: length - 2] + "…"
+
+
+def _mode_bars(run: Run) -> Iterator[Bars]:
+    for mode, colour in MODE_COLOURS.items():
+        yield Bars(label(mode), colour, spans(run.seconds, run.result.mode == mode))
+
+
+def _sample_bars(samples: SampleReports) -> Iterator[Bars]:
+    for status in map(Status, np.unique(samples.status)):
+        name = "accepted" if status == Status.OK else label(status)
+        colour = STATUS_COLOURS.get(status, REFUSED_COLOUR)
+        yield Bars(name, colour, spans(samples.seconds, samples.status == status))
+
+
+def _health_bars(sensor: str, health: SampleHealth) -> Iterator[Bars]:
+    for use, colour in USE_COLOURS.items():
+        for cause in map(Cause, np.unique(health.cause[health.use == use])):
+            stretches = spans(health.seconds, (health.use == use) & (health.cause == cause))
+            yield Bars(use_label(use), colour, stretches, reason(sensor, cause) if cause else "")
+
+
+def _trace(lane: int, bars: Bars, limit: int, duration: float) -> go.Scatter:
+    """A tick at each end keeps a bar of one sample in sight at any zoom. Only a point can be
+    hovered over, so a bar with a remark has some along its length."""
+    stops = np.linspace(0, duration, HOVER_POINTS if bars.remark else 0)
+    stretches = joined(bars.spans, limit)
+    x = np.concatenate(
+        [[start, *stops[(start < stops) & (stops < end)], end, np.nan] for start, end in stretches]
+    )
+    is_break = np.isnan(x)
     return go.Scatter(
-        x=compact(np.column_stack([starts, ends, ends]).ravel()),
-        y=np.tile(np.array([bars.lane, bars.lane, np.nan], np.float32), len(starts)),
+        x=compact(np.where(is_break, np.roll(x, 1), x)),
+        y=np.where(is_break, np.nan, lane).astype(np.float32),
         name=bars.name,
         mode="lines+markers",
         line={"color": bars.colour, "width": 14},
         marker={"symbol": "line-ns", "size": 10, "line": {"color": bars.colour, "width": 1.5}},
-        hovertemplate="%{x} s",
+        hovertemplate=f"%{{x}} s: {bars.remark}" if bars.remark else "%{x} s",
     )

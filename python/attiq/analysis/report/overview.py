@@ -1,12 +1,16 @@
 """The head of the report: the figures that a reader looks for first, and what needs attention."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
+from attiq.analysis.advice import health_warnings
+from attiq.analysis.health import HealthTally
 from attiq.analysis.page import Page
 from attiq.analysis.report.run import Run, label
 from attiq.analysis.report.words import angle, count_of, duration, share
+from attiq.core.chunks import spans
 from attiq.core.codes import Flag, Mode, Role, Status
 from attiq.core.time import LATEST, format_utc, parse_utc
 
@@ -71,7 +75,15 @@ def _warnings(run: Run) -> Iterator[str]:
             "Sigma does not cover the error against the log's truth. While tracking or coasting, "
             f"{1 - score.inside_three_sigma:.1%} is outside 3σ, up to {angle(score.worst)}."
         )
+    tally = HealthTally(run.setup)
+    for rows in spans(len(run.log)):
+        tally.add(run.log[rows], run.result[rows])
+    for warning in health_warnings(tally):
+        yield re.sub("`(.*?)`", r"“\1”", f"Health: {warning}.")
+    explained = {name for name, *_ in tally.lasting()}
     for name, samples in run.sensors.items():
+        if name in explained:
+            continue
         outliers = np.mean(samples.status == Status.OUTLIER)
         if samples.misfit > LARGEST_MISFIT:
             yield (
@@ -86,7 +98,7 @@ def _notes(run: Run, smoothed: bool) -> Iterator[str]:
     if smoothed:
         yield (
             "Attitude, bias, sigma and mode are smoothed wherever the gyro gave samples. "
-            "Innovations and flags are the filter's."
+            "Innovations, health and flags are the filter's."
         )
     if run.clock_faults.any():
         steps = count_of(run.clock_faults.sum(), "step")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from attiq.analysis.score import Score
 from attiq.core.arrays import Floats, Mask, Reals
-from attiq.core.codes import Flag, Mode, Status
+from attiq.core.codes import Flag, Mode, Status, Use
 from attiq.core.result import Result
 from attiq.core.time import LONGEST_STEP, NANOSECONDS_PER_SECOND
 from attiq.log import Log
@@ -34,6 +34,15 @@ class SampleReports:
             if self.is_settled.any()
             else np.nan
         )
+
+
+@dataclass(frozen=True)
+class SampleHealth:
+    """A sensor's health at each of its samples that the monitor judged."""
+
+    seconds: Floats
+    use: NDArray[np.uint8]
+    cause: NDArray[np.uint8]
 
 
 @dataclass(frozen=True)
@@ -90,9 +99,28 @@ class Run:
         sensors = {name: self._samples(name) for name in self.result.sensors}
         return {name: samples for name, samples in sensors.items() if len(samples.status)}
 
+    @cached_property
+    def health(self) -> dict[str, SampleHealth]:
+        """Of the gyro, and of each sensor that gave a sample."""
+        names = (name for name in ("gyro", *self.sensors) if name in self.result.health)
+        found = {name: self._health(name) for name in names}
+        return {name: health for name, health in found.items() if len(health.seconds)}
+
+    def _has_sample(self, name: str) -> Mask:
+        return self.log.has_sample(f"{name}_q" if name in self.setup.trackers else name)
+
+    def _health(self, name: str) -> SampleHealth:
+        health, rows = self.result.health[name], self._has_sample(name)
+        if name != "gyro":
+            status = self.result.sensors[name].status
+            is_frozen = (status == Status.FROZEN) & (health.use == Use.DROPPED)
+            rows = rows & (np.isin(status, (Status.OK, Status.OUTLIER)) | is_frozen)
+        use, cause = (codes[rows].astype(np.uint8) for codes in (health.use, health.cause))
+        return SampleHealth(self.seconds[rows], use, cause)
+
     def _samples(self, name: str) -> SampleReports:
         reports = self.result.sensors[name]
-        is_new = self.log.has_sample(f"{name}_q" if name in self.setup.trackers else name)
+        is_new = self._has_sample(name)
         is_new &= np.diff(reports.accepted + reports.refused, prepend=0) != 0
         status = reports.status[is_new].astype(np.uint8)
         was_gated = np.where(np.isin(status, (Status.OK, Status.OUTLIER)), 1, np.float32(np.nan))

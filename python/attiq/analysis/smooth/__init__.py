@@ -25,13 +25,13 @@ __all__ = ["smooth"]
 def smooth(
     log: Log, setup: Setup, engine_name: str = "c", wanted: Wanted = ESTIMATES_ONLY
 ) -> Result:
-    """One row per row of the log. Flags, reports, `learnt` and digests are the filter's own."""
+    """One row per row of the log. Flags, reports, health, `learnt` and digests are the filter's."""
     with ExitStack() as stack:
         filtered = stack.enter_context(Shelf[Result]())
         engine = make_engine(engine_name, setup)
         for span in spans(len(log)):
             part = engine.process(log[span], replace(wanted, details=True))
-            filtered.add(part if wanted.details else replace(part, learnt={}))
+            filtered.add(part if wanted.details else replace(part, learnt={}, health={}))
         rows = gyro_rows(log, piled(part.flags for part in filtered))
         if len(rows) < 2:
             return _as_wanted(piled(filtered), wanted)
@@ -89,7 +89,7 @@ def _at_rows(parts: Iterable[Result], rows: Indices, count: int) -> Result:
     is_chosen[rows] = True
     pairs = zip(parts, spans(count), strict=True)
     return piled(
-        replace(part, sensors={}, covariance=None, learnt={})[is_chosen[span]]
+        replace(part, sensors={}, covariance=None, learnt={}, health={})[is_chosen[span]]
         for part, span in pairs
     )
 

@@ -65,6 +65,17 @@ static void report_calibration(const attiq_estimator *estimator, uint32_t bit,
     }
 }
 
+static void report_health(const attiq_estimator *estimator, uint32_t bit, attiq_health *health)
+{
+    if (bit < ATTIQ_VECTORS) {
+        (void)attiq_get_vector_health(estimator, bit, health);
+    } else if (bit < ATTIQ_SENSORS) {
+        (void)attiq_get_tracker_health(estimator, bit - ATTIQ_VECTORS, health);
+    } else {
+        attiq_get_gyro_health(estimator, health);
+    }
+}
+
 static void write_details(const attiq_runner *runner, const attiq_batch_output *output,
                           size_t index)
 {
@@ -83,6 +94,16 @@ static void write_details(const attiq_runner *runner, const attiq_batch_output *
     }
 }
 
+static void write_health(const attiq_estimator *estimator, const attiq_batch_output *output,
+                         size_t index)
+{
+    for (uint32_t bit = 0U; bit <= ATTIQ_GYRO_BIT; bit++) {
+        if (output->health[bit] != NULL) {
+            report_health(estimator, bit, &output->health[bit][index]);
+        }
+    }
+}
+
 void attiq_run_batch(attiq_runner *runner, const attiq_batch_input *input, size_t rows,
                      const attiq_batch_output *output)
 {
@@ -92,6 +113,9 @@ void attiq_run_batch(attiq_runner *runner, const attiq_batch_input *input, size_
         attiq_runner_step(runner, &row, &output->estimate[index]);
         if (output->rate != NULL) {
             write_details(runner, output, index);
+        }
+        if (output->health[ATTIQ_GYRO_BIT] != NULL) {
+            write_health(&runner->estimator, output, index);
         }
         if (output->covariance != NULL) {
             (void)attiq_get_covariance(&runner->estimator, &output->covariance[index]);

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from attiq.core.arrays import Floats, Mask
-from attiq.core.codes import Flag, Status
+from attiq.core.codes import Flag, Status, Use
 from attiq.core.result import Result
 from attiq.core.rotations import lengths, turn_between
 from attiq.sim.campaign.misleading import is_misleading, is_trusted
@@ -53,12 +53,20 @@ class Trace:
         return float(np.sqrt(np.mean(np.square(self.error[rows]))))
 
 
+def _gyro_is_unused(result: Result) -> Mask:
+    """Without its health, the two flags of a frozen gyro say that it is dropped."""
+    frozen = int(Flag.FROZEN | Flag.GYRO_FAILING)
+    health = result.health.get("gyro")
+    is_dropped = result.flags & frozen == frozen if health is None else health.use == Use.DROPPED
+    return np.asarray(is_dropped | (result.flags & int(Flag.GYRO_REFUSED) != 0))
+
+
 def trace_of(flight: Flight, result: Result) -> Trace:
     """Of a result without details, only the gyro's samples have fates."""
     log = flight.log
     error, trusted = turn_between(log.series["true_q"], result.quaternion), is_trusted(result.mode)
     has_sigma, has_gyro = not np.isnan(result.sigma).all(), log.has_sample("gyro")
-    gyro = np.where(result.flags & int(Flag.GYRO_REFUSED), Fate.REFUSED, Fate.USED)
+    gyro = np.where(_gyro_is_unused(result), Fate.REFUSED, Fate.USED)
     fates = {"gyro": (gyro * has_gyro).astype(np.int8)}
     for name, reports in result.sensors.items():
         has_sample = log.has_sample(f"{name}_q" if name in flight.scenario.tracker else name)

@@ -1,0 +1,165 @@
+"""Say why a sensor was down-weighted or dropped, and which setting to change."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import SupportsFloat
+
+from attiq.analysis.health import DISAGREEMENTS, HealthTally, Trouble
+from attiq.core.codes import Cause, FilterKind, Rank, Role
+from attiq.setup import Setup
+
+# µT: the strongest field in low orbit, which turns an angle into an offset.
+STRONGEST_FIELD = 50.0
+# rad. A larger error is no tolerance of a mounting, and too large to learn.
+LARGEST_MOUNTING = 0.2
+
+REASONS = {
+    Cause.NOISY: "it is noisier than its settings say",
+    Cause.WILD: "most of its samples are wild",
+    Cause.FROZEN: "its reading is frozen",
+    Cause.POSITION: "the position that came with it leapt",
+    Cause.STRENGTH: "the field's strength does not fit the model",
+    Cause.OUTVOTED: "the other sensors contradict it",
+    Cause.OUTRANKED: "a sensor that outranks it contradicts it",
+    Cause.DISPUTED: "it is contradicted, and nothing shows who is right",
+}
+GYRO_REASONS = REASONS | {
+    Cause.WILD: "its rate has spikes",
+    Cause.OUTVOTED: "the sensors show more drift than its settings allow",
+}
+POSITION_ADVICE = (
+    "give a fresh fix in metres with every sample and check frame under [orbit], or use --tle"
+)
+PULLS = (*DISAGREEMENTS, Cause.STRENGTH, Cause.POSITION)
+EARTH_KEYS = {Role.GRAVITY: "gravity_noise", Role.COMPASS: "field_noise"}
+
+
+def reason(sensor: str, cause: Cause) -> str:
+    return (GYRO_REASONS if sensor == "gyro" else REASONS)[cause]
+
+
+def health_warnings(tally: HealthTally) -> Iterator[str]:
+    """A sensor that pulls the estimate away makes the gyro seem to drift, so it is mended first."""
+    found = list(tally.lasting())
+    pulling = [name for name, cause, _ in found if name != "gyro" and cause in PULLS]
+    for name, cause, trouble in found:
+        advice = _advice(tally.setup, name, cause, trouble)
+        if (name, cause) == ("gyro", Cause.OUTVOTED) and pulling:
+            advice = f"mend {pulling[0]} first and, if this remains, {advice}"
+        extent = (
+            f"{min(trouble.seconds / tally.seconds, 1):.0%} of the run"
+            if trouble.seconds >= 0.01 * tally.seconds
+            else f"{trouble.seconds:,.0f} s"
+        )
+        yield (
+            f"{name} was {_treatment(trouble)} for {extent}, first at {trouble.first:,.0f} s: "
+            f"{reason(name, cause)}{_size(cause, trouble)}; {advice}"
+        )
+    if (share := tally.bad_positions) and all(cause != Cause.POSITION for _, cause, _ in found):
+        yield (
+            f"the position was stale or had leapt for {share:.0%} of the field's samples; "
+            f"{POSITION_ADVICE}"
+        )
+
+
+def _treatment(trouble: Trouble) -> str:
+    dropped = trouble.dropped_seconds / trouble.seconds if trouble.seconds else 0.0
+    if 0.1 < dropped < 0.9:
+        return "down-weighted or dropped"
+    return "dropped" if dropped >= 0.9 else "down-weighted"
+
+
+def _size(cause: Cause, trouble: Trouble) -> str:
+    if cause == Cause.NOISY:
+        return f" ({trouble.noise:.1f} times)"
+    is_turned = cause in DISAGREEMENTS and trouble.error > 0
+    return f" (by about {_figure(math.degrees(trouble.error))}°)" if is_turned else ""
+
+
+def _advice(setup: Setup, name: str, cause: Cause, trouble: Trouble) -> str:
+    if name == "gyro":
+        return _for_gyro(setup, cause, trouble)
+    table = f"[{'tracker' if name in setup.trackers else 'vector'}.{name}]"
+    if cause in (Cause.FROZEN, Cause.WILD):
+        return (
+            f"check the sensor, and mark such samples invalid or set enabled = false under {table}"
+        )
+    if cause == Cause.POSITION:
+        return POSITION_ADVICE
+    if (role := setup.roles.get(name)) in EARTH_KEYS:
+        return f"run `attiq calibrate`, or raise {EARTH_KEYS[role]} under [ahrs]"
+    if cause == Cause.NOISY:
+        return f"set {_noise_setting(setup, name, trouble.noise)} under {table}"
+    learning = _learning_setting(setup, name, cause, trouble.error)
+    if cause == Cause.STRENGTH:
+        return f"run `attiq calibrate`{f', or under {table} {learning}' if learning else ''}"
+    steps = [learning or "check mounting", "check delay", *_rank_setting(setup, name, cause)]
+    return f"run `attiq check`, or under {table} {', '.join(steps[:-1])}, or {steps[-1]}"
+
+
+def _for_gyro(setup: Setup, cause: Cause, trouble: Trouble) -> str:
+    gyro = setup.core.gyro
+    if cause == Cause.FROZEN:
+        return "check the gyro, since no setting mends that"
+    if cause == Cause.WILD:
+        return (
+            "check the gyro or, if the body does shake so, raise max_acceleration under [gyro] "
+            f"from {_figure(gyro.max_acceleration)}"
+        )
+    stated = gyro.noise.angle_random_walk
+    walk = f"set angle_random_walk = {_times(stated, trouble.noise)}"
+    walk = walk if any(stated) else "set angle_random_walk"
+    if not setup.filter.estimates_bias:
+        return f"{setup.filter.label} learns no bias, so under [gyro] give it as offset, or {walk}"
+    scale = "raise matrix_sigma" if gyro.matrix_sigma else "set matrix_sigma = 0.01"
+    return (
+        f"under [gyro] {walk}, or raise "
+        f"rate_random_walk from {_times(gyro.noise.rate_random_walk, 1)} if its bias wanders"
+        + (f", or {scale} if it errs in turns" if _can_learn(setup) else "")
+    )
+
+
+def _noise_setting(setup: Setup, name: str, factor: float) -> str:
+    if name in setup.trackers:
+        return f"sigma = {_times(setup.core.tracker[setup.trackers.index(name)].sigma, factor)}"
+    vector = setup.core.vector[setup.slots[name]]
+    key, stated = ("noise", vector.noise) if vector.noise else ("sigma", vector.sigma)
+    return f"{key} = {_times([stated], factor)}"
+
+
+def _learning_setting(setup: Setup, name: str, cause: Cause, error: float) -> str:
+    """What would let the filter learn an error of this size. Empty if nothing would."""
+    if not _can_learn(setup):
+        return ""
+    learnt = setup.learns.get(name, ())
+    if cause == Cause.STRENGTH or setup.roles.get(name) == Role.FIELD:
+        if "offset" in learnt:
+            return "raise offset_sigma, offset_walk or matrix_sigma"
+        offset = _figure(max(STRONGEST_FIELD * min(error, 1), 1))
+        return f"set offset_sigma = {offset} (and matrix_sigma for soft iron)"
+    if error > LARGEST_MOUNTING:
+        return ""
+    if "mounting" in learnt or not error:
+        return "raise mounting_sigma"
+    return f"set mounting_sigma = {_figure(error)}"
+
+
+def _rank_setting(setup: Setup, name: str, cause: Cause) -> Iterator[str]:
+    sensors = [own.sensor for own in setup.core.vector] + [own.sensor for own in setup.core.tracker]
+    if sensors[setup.slots[name]].rank != Rank.HIGH:
+        low = ' and "low" if it is not' if cause == Cause.DISPUTED else ""
+        yield f'set rank = "high" if it is the one to believe{low}'
+
+
+def _can_learn(setup: Setup) -> bool:
+    return setup.filter == FilterKind.QKF and not setup.frame
+
+
+def _times(stated: Iterable[SupportsFloat], factor: float) -> str:
+    figures = [_figure(factor * float(value)) for value in stated]
+    return figures[0] if len(set(figures)) == 1 else f"[{', '.join(figures)}]"
+
+
+def _figure(value: SupportsFloat) -> str:
+    """To two digits, as TOML reads it."""
+    return f"{float(f'{float(value):.2g}'):g}"
