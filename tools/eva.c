@@ -43,6 +43,7 @@ static void any_call(void)
     attiq_covariance covariance;
     attiq_sensor_report report;
     attiq_calibration_report calibration;
+    attiq_health health;
     ANY(sensor);
     ANY(vector);
     ANY(tracker);
@@ -68,12 +69,30 @@ static void any_call(void)
         (void)attiq_get_gyro_refusals(&estimator);
         (void)attiq_get_vector_report(&estimator, sensor, &report);
         (void)attiq_get_tracker_report(&estimator, sensor, &report);
+        attiq_get_gyro_health(&estimator, &health);
+        (void)attiq_get_vector_health(&estimator, sensor, &health);
+        (void)attiq_get_tracker_health(&estimator, sensor, &health);
         attiq_get_gyro_calibration(&estimator, &calibration);
         (void)attiq_get_vector_calibration(&estimator, sensor, &calibration);
         (void)attiq_get_tracker_calibration(&estimator, sensor, &calibration);
         break;
     }
 }
+
+/* Applies `action` to each bool of the state. */
+#define EACH_BOOL(action)                                                                          \
+    action(estimator.monitor.clock.started);                                                       \
+    action(estimator.monitor.clock.is_restored);                                                   \
+    action(estimator.monitor.modes.is_fixed);                                                      \
+    action(estimator.monitor.modes.was_trusted);                                                   \
+    for (int i = 0; i < ATTIQ_SENSORS; i++) {                                                      \
+        action(estimator.monitor.repetition[i].frozen);                                            \
+        action(estimator.monitor.repetition[i].has_moved);                                         \
+        action(estimator.monitor.sensor[i].evidence.has_returned);                                 \
+        action(estimator.monitor.sensor[i].standing.is_dropped);                                   \
+    }
+#define ANY_BOOL(member) ((member) = Frama_C_interval(0, 1))
+#define READ_BOOL(member) (read = (member))
 
 /* Sound means only this much. Every other member may hold any bits. */
 static void any_sound_state(uint32_t kind)
@@ -82,11 +101,7 @@ static void any_sound_state(uint32_t kind)
     estimator.settings = &settings;
     estimator.kind = kind;
     estimator.filter.qkf.states = ATTIQ_STATES;
-    estimator.monitor.clock.started = Frama_C_interval(0, 1);
-    estimator.monitor.modes.is_fixed = Frama_C_interval(0, 1);
-    for (int i = 0; i < ATTIQ_VECTORS; i++) {
-        estimator.monitor.repetition[i].frozen = Frama_C_interval(0, 1);
-    }
+    EACH_BOOL(ANY_BOOL)
 }
 
 /* Eva raises an alarm on reading a bool that is neither false nor true. */
@@ -94,11 +109,8 @@ static void require_sound_state(uint32_t kind)
 {
     /*@ assert estimator.settings == &settings; */
     /*@ assert estimator.kind == kind; */
-    volatile bool read = estimator.monitor.clock.started;
-    read = estimator.monitor.modes.is_fixed;
-    for (int i = 0; i < ATTIQ_VECTORS; i++) {
-        read = estimator.monitor.repetition[i].frozen;
-    }
+    volatile bool read;
+    EACH_BOOL(READ_BOOL)
 }
 
 static void analyse_estimator(uint32_t kind)

@@ -216,6 +216,26 @@ static void read_calibrations(void)
     CHECK((status != ATTIQ_OK) || are_finite(&report, sizeof(report)));
 }
 
+static void check_health(const attiq_health *health)
+{
+    CHECK((health->use <= ATTIQ_DROPPED) && (health->cause <= ATTIQ_CAUSE_DISPUTED));
+    CHECK(isfinite(health->noise) && (health->noise >= 1));
+    CHECK(isfinite(health->error) && (health->error >= 0));
+}
+
+static void read_health(void)
+{
+    attiq_health health;
+    attiq_get_gyro_health(&estimator, &health);
+    check_health(&health);
+    for (uint32_t i = 0U; attiq_get_vector_health(&estimator, i, &health) == ATTIQ_OK; i++) {
+        check_health(&health);
+    }
+    for (uint32_t i = 0U; attiq_get_tracker_health(&estimator, i, &health) == ATTIQ_OK; i++) {
+        check_health(&health);
+    }
+}
+
 static void read_everything(void)
 {
     const attiq_vec3 rates[2] = {attiq_get_rate(&estimator), attiq_get_bias_sigma(&estimator)};
@@ -230,6 +250,7 @@ static void read_everything(void)
                                     : attiq_get_tracker_report(&estimator, any_index(3), &report);
     CHECK((status != ATTIQ_OK) || are_finite(&report, offsetof(attiq_sensor_report, status)));
     read_calibrations();
+    read_health();
     (void)attiq_get_gyro_refusals(&estimator);
     attiq_clear_flags(&estimator);
 }

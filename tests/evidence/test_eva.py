@@ -23,10 +23,12 @@ PATHS = {
     "analyse_estimator": 4,
     "triad_of": 4,
     "seed_from_direction": 8,
+    "attiq_f32_find_dispute": 8,
+    "is_admitted": 2,
     "attiq_f32_start": 3000,
 }
 # Their paths stay apart after they return, since each writes as many rows as it says there are.
-OBSERVERS = ("observe", "observe_field", "observe_vector")
+OBSERVERS = ("observe_field", "observe_vector")
 STATUS_PATHS = 20
 TOO_COSTLY_TO_SPLIT = re.compile(r"record_|q_method|kf_start")
 # Eva loses track of `turn` being read only if `is_needed`.
