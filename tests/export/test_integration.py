@@ -44,7 +44,8 @@ def c_only(tmp_path):
     """A copy of what the C needs, with no line of Python."""
     copy = tmp_path / "attiq"
     for folder in ("cmake", "csrc"):
-        shutil.copytree(ROOT / folder, copy / folder)
+        # The coverage test's files come and go there meanwhile.
+        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("*.gcov*"))
     shutil.copy(ROOT / "CMakeLists.txt", copy)
     return copy
 
