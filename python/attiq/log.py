@@ -13,14 +13,22 @@ from attiq.core.time import NANOSECONDS_PER_SECOND
 
 __all__ = ["Log"]
 
+ACTUATORS = ("wheels", "dipole")
+
 
 def width_of(name: str) -> int:
     return 4 if name.endswith("_q") else 1 if name.endswith("_valid") or name == "scored" else 3
 
 
+def actuator_names(widths: Mapping[str, int]) -> list[str]:
+    """With a reference, a series of such a name is a direction like any other."""
+    return [name for name in ACTUATORS if name in widths and f"{name}_ref" not in widths]
+
+
 def vector_names(widths: Mapping[str, int]) -> list[str]:
     triples = (name for name, width in widths.items() if width == 3)
-    return sorted(n for n in triples if n not in ("gyro", "pos") and not n.endswith("_ref"))
+    others = ("gyro", "pos", *actuator_names(widths))
+    return sorted(name for name in triples if name not in others and not name.endswith("_ref"))
 
 
 def tracker_names(widths: Mapping[str, int]) -> list[str]:
@@ -50,6 +58,8 @@ class Log:
     | `NAME_q`                          | 4     | a star tracker's attitude                    |
     | `NAME_valid`                      | 1     | 0 marks that sensor's sample as invalid      |
     | `pos`                             | 3     | position in GCRF                             |
+    | `wheels`                          | 3     | the wheels' angular momentum, in body axes   |
+    | `dipole`                          | 3     | the torquers' command, held until the next   |
     | `true_q`                          | 4     | truth, or a device's own estimate            |
     | `scored`                          | 1     | 0 leaves the row out of the score            |
 

@@ -36,7 +36,7 @@ def aem(states, version="1.0", **changes):
     return "\n".join([*header, *metadata, "DATA_START", *lines, "DATA_STOP"])
 
 
-def assert_attitudes(log, expected, name="true_q", within=1e-9):
+def assert_attitudes(log, expected, name="onboard_q", within=1e-9):
     assert (Rotation.from_quat(log.series[name]) * expected.inv()).magnitude().max() < within
 
 
@@ -80,7 +80,7 @@ def test_a_part_that_was_rounded_to_just_over_one(read):
 
 def test_a_spinners_z_axis_points_where_the_message_says(read):
     log, _ = read(aem([[90, 30, 12, 5]], ATTITUDE_TYPE="SPIN"))
-    axis = Rotation.from_quat(log.series["true_q"]).apply([0, 0, 1])
+    axis = Rotation.from_quat(log.series["onboard_q"]).apply([0, 0, 1])
     np.testing.assert_allclose(axis, [[0, 0.75**0.5, 0.5]], atol=1e-12)
 
 

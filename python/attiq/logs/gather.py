@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from attiq.core.errors import InputError, near_miss
-from attiq.logs import names
+from attiq.logs import names, native
 from attiq.logs.aem_writer import OWN_COMMENT
 from attiq.logs.formats import open_tables
 from attiq.logs.interpret import sensor_logger
 from attiq.logs.interpret.choices import Selection
 from attiq.logs.interpret.folders import PassedOver, check_for_a_lost_gyro, keep_plainest
+from attiq.logs.interpret.lone_attitude import track_a_lone_attitude
 from attiq.logs.interpret.selection import applies, is_meant_for, place_of, select
 from attiq.logs.interpret.settle import settle
 from attiq.logs.reading import Reading
@@ -39,6 +40,7 @@ def gather(
     files = [_File([next(each_table) for _ in file.tables], file.named) for file in files]
     stated = _checked(stated, tables, reading)
     chosen = _chosen(files, stated, reading, passed_over)
+    track_a_lone_attitude([selection for selection, _ in chosen], stated)
     parts, no_gravity = [], []
     for selection, named in chosen:
         if selection.left_out and not selection.choices.keys() - {"time"}:
@@ -104,7 +106,7 @@ def _checked(stated: Stated, tables: list[Table], reading: Reading) -> Stated:
     for series, entry in stated.entries.items():
         if any(applies(entry, table) for table in tables):
             continue
-        if series in ("time", "gyro") and all(map(_is_converted, tables)):
+        if all(_is_converted(table, series) for table in tables):
             reading.warnings.append("[columns] describes another file; this native log needs none")
             return replace(stated, entries={})
         where = f"columns.{key_of(series)}"
@@ -123,8 +125,13 @@ def _checked(stated: Stated, tables: list[Table], reading: Reading) -> Stated:
     return stated
 
 
-def _is_converted(table: Table) -> bool:
-    return table.names[:4] == ["time", "gyro_x", "gyro_y", "gyro_z"]
+def _is_converted(table: Table, series: str) -> bool:
+    """Whether `attiq convert` could have made the table of a file in which a series was stated."""
+    if table.names[:4] == ["time", "gyro_x", "gyro_y", "gyro_z"]:
+        return series in ("time", "gyro")
+    held = [native.series_and_axis(name) for name in table.names[1:]]
+    is_native = table.names[:1] == ["time"] and all(held)
+    return is_native and series in ("time", *(each[0] for each in held if each))
 
 
 def _is_an_estimate(table: Table) -> bool:

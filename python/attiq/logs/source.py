@@ -11,7 +11,7 @@ import numpy as np
 from attiq.core.errors import InputError
 from attiq.core.files import as_path
 from attiq.core.time import parse_utc
-from attiq.log import Log, width_of
+from attiq.log import ACTUATORS, Log, width_of
 from attiq.logs import account, merge, stated
 from attiq.logs.clocks import LEAP_SECONDS
 from attiq.logs.gather import gather
@@ -113,7 +113,7 @@ def read_log(
 def _column_order(series: str) -> tuple[int, int, str]:
     last = ("pos", "true_q", "scored")
     sensor = series.removesuffix("_ref").removesuffix("_valid")
-    place = IMU.index(sensor) if sensor in IMU else len(IMU)
+    place = IMU.index(sensor) if sensor in IMU else len(IMU) + (sensor in ACTUATORS)
     return last.index(series) + 1 if series in last else 0, place, series
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from attiq.core import units
 from attiq.core.errors import SettingsError
+from attiq.log import ACTUATORS
 from attiq.settings.schema import (
     Reader,
     Schema,
@@ -21,6 +22,11 @@ from attiq.settings.schema import (
 )
 
 Column = str | int
+
+SPEED_IS_NO_MOMENTUM = (
+    "wheels is an angular momentum in body axes. For one wheel along each axis, give `scale`, the "
+    "N m s for each unit of speed: for rpm, the rotor's inertia in kg m² times 0.10472"
+)
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,7 @@ def parse(table: Mapping[str, Any] | None, rate: float | None = None) -> Stated:
 
 def key_of(series: str) -> str:
     """Where a series is stated, below `columns`."""
-    if series in ("time", "gyro", "accel", "mag", "pos"):
+    if series in ("time", "gyro", "accel", "mag", "pos", *ACTUATORS):
         return series
     if series.endswith("_q"):
         return "truth" if series == "true_q" else f"tracker.{series[:-2]}"
@@ -117,6 +123,8 @@ def _columns(*counts: int) -> Reader:
 
 def _unit(kind: str, value: Any, where: str) -> str:
     unit = units.find(kind, text(value, where))
+    if kind == "wheels" and units.find("gyro", value):
+        raise SettingsError(f"{where}: {value} is a speed, and {SPEED_IS_NO_MOMENTUM}")
     return unit.name if unit else refuse(where, f"one of {', '.join(units.names(kind))}", value)
 
 
@@ -152,7 +160,7 @@ _ENTRY_KEYS: Schema = {
     "time": partial(_entries, "time", _TIME),
     **{
         series: partial(_entries, series, {**_scaled(series, 3), "axes": _axes})
-        for series in ("gyro", "accel", "mag")
+        for series in ("gyro", "accel", "mag", *ACTUATORS)
     },
     "pos": partial(_entries, "pos", _scaled("pos", 3)),
     "truth": partial(_entries, "true_q", _TRUTH),

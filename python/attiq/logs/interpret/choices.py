@@ -1,7 +1,7 @@
 """Which columns of a table hold which series."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from attiq.core.units import squash
 from attiq.logs import names
@@ -48,6 +48,11 @@ class Selection:
 
     def entry(self, series: str) -> Entry:
         return self.entries.get(series, Entry())
+
+    def make_truth_a_tracker(self, series: str) -> None:
+        attitude = self.choices.pop("true_q")
+        known = replace(attitude.entry, frame=None, wanted=True)
+        self.choices[series] = replace(attitude, entry=self.entry(series).over(known))
 
     def free_meanings(self) -> dict[int, names.Meaning]:
         taken = self.taken

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from attiq.core.errors import InputError
 from attiq.logs import names
 from attiq.logs.interpret.choices import Selection
+from attiq.logs.interpret.lone_attitude import NO_SENSORS
 from attiq.logs.reading import Reading
 from attiq.logs.stated import key_of
 from attiq.logs.table import Table, listing
@@ -61,7 +62,7 @@ def check_for_a_lost_gyro(series: set[str], passed_over: list[PassedOver]) -> No
     """A recording may lack a gyro, but must not seem to because its file was not understood."""
     if "gyro" in series:
         return
-    has_sensors = bool(series - {"true_q", "scored", "pos"})
+    has_sensors = bool(series - NO_SENSORS)
     suspects = [each for each in passed_over if each.may_hold_a_gyro or not has_sensors]
     if suspects:
         raise InputError(

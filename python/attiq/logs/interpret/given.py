@@ -6,9 +6,10 @@ import numpy as np
 
 from attiq.core import units
 from attiq.core.units import Unit
-from attiq.log import width_of
+from attiq.log import ACTUATORS, width_of
 from attiq.logs.attitude import Convention
 from attiq.logs.channels import Channel
+from attiq.logs.interpret.actuators import is_actuator
 from attiq.logs.interpret.choices import Choice
 from attiq.logs.interpret.layout import Layout
 from attiq.logs.rows import present
@@ -16,7 +17,8 @@ from attiq.logs.rows import present
 
 def given_channel(layout: Layout, series: str, choice: Choice) -> Channel:
     entry, width = choice.entry, width_of(series)
-    channel = Channel(series, choice.places, nan_is_empty=_fills_with_nan(layout, series))
+    nan_is_empty = is_actuator(layout.selection, series) or _fills_with_nan(layout, series)
+    channel = Channel(series, choice.places, nan_is_empty=nan_is_empty)
     if width == 4:
         return _attitude(layout, channel, choice)
     if width == 1:
@@ -45,7 +47,8 @@ def _fills_with_nan(layout: Layout, series: str) -> bool:
 def _given_unit(layout: Layout, series: str, choice: Choice) -> Unit | None:
     """The unit that the settings, the names or the format give. None leaves it to physics."""
     kind, entry = series.removesuffix("_ref"), choice.entry
-    if kind not in units.UNITS or kind == "time":
+    is_direction = kind in ACTUATORS and not is_actuator(layout.selection, series)
+    if kind not in units.UNITS or kind == "time" or is_direction:
         return Unit("direction", 1.0)
     written = [units.find(kind, text) for text in choice.units]
     if (entry.unit or entry.scale) and (entry.origin == "settings" or not written):
@@ -56,7 +59,7 @@ def _given_unit(layout: Layout, series: str, choice: Choice) -> Unit | None:
         return units.own(kind)
     if written or kind in ("gyro", "accel"):
         return written[0] if written else None
-    is_own = kind == "pos" or (choice.native and layout.is_native)
+    is_own = kind in ("pos", *ACTUATORS) or (choice.native and layout.is_native)
     return units.own(kind) if is_own else units.named(kind, "arbitrary")
 
 

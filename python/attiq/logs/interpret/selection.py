@@ -2,16 +2,17 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
 from fnmatch import fnmatch
 
 from attiq.core.errors import InputError
 from attiq.core.units import squash
-from attiq.log import width_of
+from attiq.log import ACTUATORS, width_of
 from attiq.logs import names, native
+from attiq.logs.interpret import actuators
 from attiq.logs.interpret.by_name import choose_angles, choose_by_name, choose_decorated, complete
 from attiq.logs.interpret.choices import IMU, MOST_SERIES, Choice, Group, Selection, distinct
 from attiq.logs.interpret.devices import known_entries
+from attiq.logs.interpret.lone_attitude import choose_a_lone_attitude
 from attiq.logs.stated import Column, Entry, Stated, key_of
 from attiq.logs.table import Table
 
@@ -34,10 +35,14 @@ def select(table: Table, stated: Stated) -> Selection:
         choose_by_name(selection, "true_q")
         for series in ("accel", "mag", "true_q"):
             choose_decorated(selection, series)
+    for series in ACTUATORS:
+        actuators.choose_actuator(selection, series)
     groups = _native_groups(selection)
     alone = {s: g for s, g in groups.items() if _stands_alone(selection, is_native, s, g)}
     _choose_native(selection, alone)
     choose_by_name(selection, "true_q")
+    if is_native:
+        choose_a_lone_attitude(selection)
     _give_attitude_to_tracker(selection)
     choose_angles(selection)
     for series in [series for series in selection.choices if _is_unwanted(selection, series)]:
@@ -99,6 +104,8 @@ def _choose_stated(selection: Selection, series: str, columns: tuple[Column, ...
 
 
 def _written_unit(name: str, series: str) -> str:
+    if series in ACTUATORS:
+        return actuators.split_unit(name, series)[1]
     meaning = names.meaning(name)
     return meaning.unit if meaning and meaning.kind == series else names.split_unit(name)[1]
 
@@ -119,7 +126,7 @@ def _has_reference(series: str, groups: dict[str, Group]) -> bool:
 
 def _stands_alone(selection: Selection, is_native: bool, series: str, group: Group) -> bool:
     """A direction without reference columns may get its reference from an orbit."""
-    if series in IMU or series == "gyro_ref":
+    if series in (*IMU, "gyro_ref") or series.lower() in ACTUATORS:
         return False
     if series.endswith("_ref") or width_of(series) != 3 or series in selection.entries:
         return True
@@ -149,7 +156,5 @@ def _give_attitude_to_tracker(selection: Selection) -> None:
     for series, entry in selection.entries.items():
         is_free = series.endswith("_q") and series not in selection.choices
         if is_free and entry.wanted and entry.file is not None:
-            known = replace(attitude.entry, frame=None, wanted=True)
-            selection.choices[series] = replace(attitude, entry=entry.over(known))
-            del selection.choices["true_q"]
+            selection.make_truth_a_tracker(series)
             return

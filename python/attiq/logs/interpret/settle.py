@@ -2,6 +2,7 @@
 
 from attiq.core.errors import InputError
 from attiq.logs.interpret import timing
+from attiq.logs.interpret.actuators import check_wheels
 from attiq.logs.interpret.choices import IMU, Selection
 from attiq.logs.interpret.given import given_channel
 from attiq.logs.interpret.head import Head, read_head
@@ -26,6 +27,7 @@ def settle(selection: Selection, rate: float | None) -> tuple[Layout, Timing]:
         _check_axes(head, series, choice.places)
         layout.channels[series] = given_channel(layout, series, choice)
     settle_accel(layout)
+    check_wheels(layout)
     answer = timing.find_timing(selection, head, rate)
     if isinstance(answer, Question):
         selection.questions.append(answer)

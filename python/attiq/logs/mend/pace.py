@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from attiq.core.arrays import Mask
-from attiq.log import Log
+from attiq.log import Log, actuator_names
 from attiq.logs.rows import present
 
 # The furthest, in rows, that mending looks from any row.
@@ -55,6 +55,8 @@ def is_newest_first(head: Log) -> bool:
 
 
 def _lead(head: Log) -> str:
+    """An actuator leads only for want of a sensor: its values repeat, so they show no copies."""
     counts = {name: np.count_nonzero(present(values)) for name, values in head.series.items()}
     sensors = sorted(name for name, values in head.series.items() if values.shape[1] > 1)
-    return "gyro" if counts.get("gyro") else max(sensors, key=counts.__getitem__)
+    varied = [name for name in sensors if counts[name] and name not in actuator_names(head.widths)]
+    return "gyro" if counts.get("gyro") else max(varied or sensors, key=counts.__getitem__)
