@@ -1,11 +1,11 @@
-# attiq_add_library(TARGET PRECISION [QKF] [HQF] [ENVIRONMENT] [AHRS] [STUDY] [RUNNER])
+# attiq_add_library(TARGET PRECISION [QKF] [HQF] [ENVIRONMENT] [DYNAMICS] [AHRS] [STUDY] [RUNNER])
 #
 # A static library of the estimator and the named parts. The variable ATTIQ_MAX_STATES, if it is
 # set, is the capacity of the qkf.
 function(attiq_add_library target precision)
   cmake_path(SET csrc NORMALIZE "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../csrc")
   set(patterns math/*.c record/*.c solvers/*.c filters/innovation.c filters/table.c
-               motion/*.c sensors/*.c monitor/*.c bare/checks.c estimator/*.c)
+               filters/transition.c motion/*.c sensors/*.c monitor/*.c bare/checks.c estimator/*.c)
   set(patterns_QKF filters/qkf*.c bare/qkf.c)
   set(patterns_HQF filters/hqf.c bare/hqf.c)
   set(patterns_ENVIRONMENT environment/*.c)
@@ -27,7 +27,7 @@ function(attiq_add_library target precision)
   if(ATTIQ_MAX_STATES)
     target_compile_definitions(${target} PUBLIC ATTIQ_MAX_STATES=${ATTIQ_MAX_STATES})
   endif()
-  foreach(part QKF HQF ENVIRONMENT STUDY)
+  foreach(part QKF HQF ENVIRONMENT DYNAMICS STUDY)
     target_compile_definitions(${target} PUBLIC ATTIQ_WITH_${part}=$<IN_LIST:${part},${ARGN}>)
   endforeach()
   if(MSVC)

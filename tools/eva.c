@@ -10,6 +10,7 @@ static attiq_estimator estimator;
 
 #define ANY(object) Frama_C_make_unknown((char *)&(object), sizeof(object))
 #define LONGEST_DELAY 1000000000000
+#define BY_GYRO 0
 
 static void any_sensor(attiq_sensor_settings *sensor)
 {
@@ -26,6 +27,7 @@ static void any_settings(uint32_t kind)
     settings.has_initial_attitude = Frama_C_interval(0, 1);
     settings.max_delay = Frama_C_long_long_interval(0, LONGEST_DELAY);
     settings.gyro.increments = Frama_C_interval(0, 1);
+    settings.body.has_wheels = Frama_C_interval(0, 1);
     for (int i = 0; i < ATTIQ_VECTORS; i++) {
         any_sensor(&settings.vector[i].sensor);
     }
@@ -44,12 +46,13 @@ static void any_call(void)
     attiq_sensor_report report;
     attiq_calibration_report calibration;
     attiq_health health;
+    attiq_body_report body;
     ANY(sensor);
     ANY(vector);
     ANY(tracker);
     vector.invalid = Frama_C_interval(0, 1);
     tracker.invalid = Frama_C_interval(0, 1);
-    switch (Frama_C_interval(0, 3)) {
+    switch (Frama_C_interval(0, 4)) {
     case 0:
         (void)attiq_add_gyro(&estimator, vector.time, vector.measured);
         break;
@@ -59,11 +62,16 @@ static void any_call(void)
     case 2:
         (void)attiq_add_tracker(&estimator, sensor, &tracker);
         break;
+    case 3:
+        (void)attiq_add_time(&estimator, vector.time);
+        break;
     default:
         (void)attiq_configure(&estimator, &settings);
         attiq_get_estimate(&estimator, &estimate);
+        (void)attiq_predict_estimate(&estimator, vector.time, &estimate);
         attiq_clear_flags(&estimator);
         (void)attiq_get_rate(&estimator);
+        (void)attiq_get_rate_sigma(&estimator);
         (void)attiq_get_bias_sigma(&estimator);
         (void)attiq_get_covariance(&estimator, &covariance);
         (void)attiq_get_gyro_refusals(&estimator);
@@ -75,6 +83,11 @@ static void any_call(void)
         attiq_get_gyro_calibration(&estimator, &calibration);
         (void)attiq_get_vector_calibration(&estimator, sensor, &calibration);
         (void)attiq_get_tracker_calibration(&estimator, sensor, &calibration);
+        (void)attiq_add_wheels(&estimator, vector.time, vector.measured);
+        (void)attiq_add_dipole(&estimator, vector.time, vector.measured);
+        (void)attiq_add_position(&estimator, vector.time, vector.reference);
+        (void)attiq_get_body(&estimator, &body);
+        (void)attiq_get_wheel_health(&estimator, &health);
         break;
     }
 }
@@ -85,6 +98,7 @@ static void any_call(void)
     action(estimator.monitor.clock.is_restored);                                                   \
     action(estimator.monitor.modes.is_fixed);                                                      \
     action(estimator.monitor.modes.was_trusted);                                                   \
+    action(estimator.monitor.modes.is_newly_lost);                                                 \
     for (int i = 0; i < ATTIQ_SENSORS; i++) {                                                      \
         action(estimator.monitor.repetition[i].frozen);                                            \
         action(estimator.monitor.repetition[i].has_moved);                                         \
@@ -100,6 +114,7 @@ static void any_sound_state(uint32_t kind)
     ANY(estimator);
     estimator.settings = &settings;
     estimator.kind = kind;
+    estimator.carrier = (kind == ATTIQ_FILTER_QKF) ? estimator.carrier : BY_GYRO;
     estimator.filter.qkf.states = ATTIQ_STATES;
     EACH_BOOL(ANY_BOOL)
 }
@@ -109,6 +124,7 @@ static void require_sound_state(uint32_t kind)
 {
     /*@ assert estimator.settings == &settings; */
     /*@ assert estimator.kind == kind; */
+    /*@ assert kind == ATTIQ_FILTER_QKF || estimator.carrier == BY_GYRO; */
     volatile bool read;
     EACH_BOOL(READ_BOOL)
 }

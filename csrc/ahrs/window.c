@@ -1,6 +1,7 @@
 #include "ahrs/window.h"
 
 #include "estimator/fuse.h"
+#include "estimator/step.h"
 
 /* s. After a pause a window stands for no more than the first; a lone sample for the second. */
 #define LONGEST_WINDOW REAL(1)

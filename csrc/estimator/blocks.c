@@ -116,13 +116,38 @@ static bool tracker_holds(const attiq_estimator *estimator, const attiq_settings
         tolerance_of(estimator, next, BLOCK_MOUNTING + (uint32_t)ATTIQ_VECTORS + i));
 }
 
+static bool is_learnt_by_both(attiq_real sigma, attiq_real next)
+{
+    return (sigma > REAL(0)) == (next > REAL(0));
+}
+
+#if ATTIQ_WITH_BODY
+static bool body_holds(const attiq_estimator *estimator, const attiq_body_settings *next)
+{
+    const attiq_body_settings *const before = &estimator->settings->body;
+    const attiq_rigid_body *const learnt = &estimator->body.model;
+    const attiq_vec3 change = vec3_flush(vec3_subtract(next->dipole, before->dipole));
+    const attiq_vec3 apart = vec3_flush(vec3_subtract(next->dipole, learnt->dipole));
+    const attiq_real tolerance = SAME_WITHIN * real_max(before->dipole_sigma, next->dipole_sigma);
+    return is_learnt_by_both(before->inertia_sigma, next->inertia_sigma) &&
+           is_learnt_by_both(before->dipole_sigma, next->dipole_sigma) &&
+           matrix_holds(&learnt->inertia, &before->inertia, &next->inertia,
+                        SAME_WITHIN * real_max(before->inertia_sigma, next->inertia_sigma)) &&
+           ((vec3_square(change) <= REAL(0)) || (real_sqrt(vec3_square(apart)) <= tolerance));
+}
+#endif
+
 uint32_t attiq_blocks_to_keep(const attiq_estimator *estimator, const attiq_settings *next)
 {
     uint32_t kept = estimator->blocks;
-    if (!matrix_holds(gyro_matrix(estimator), &estimator->settings->gyro.calibration.matrix,
+#if ATTIQ_WITH_BODY
+    kept &= body_holds(estimator, &next->body) ? kept : ~WITH_BODY;
+#endif
+    if (!is_learnt_by_both(estimator->settings->gyro.matrix_sigma, next->gyro.matrix_sigma) ||
+        !matrix_holds(gyro_matrix(estimator), &estimator->settings->gyro.calibration.matrix,
                       &next->gyro.calibration.matrix,
-                      tolerance_of(estimator, next, BLOCK_GYRO_MATRIX))) {
-        kept &= ~block_bit(BLOCK_GYRO_MATRIX);
+                      tolerance_of(estimator, next, BLOCK_MOTION))) {
+        kept &= ~block_bit(BLOCK_MOTION);
     }
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
         kept &= vector_holds(estimator, next, i) ? kept : ~blocks_of_vector(i);

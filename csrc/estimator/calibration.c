@@ -1,7 +1,9 @@
 /* What the estimator tells its caller of the sensors' calibrations. */
 #include "attiq/calibration.h"
 
-#include "attiq/estimator.h"
+#include "estimator/dynamics.h"
+#include "estimator/filtering.h"
+#include "estimator/learning.h"
 #include "math/factor_states.h"
 #include "sensors/calibration.h"
 
@@ -70,14 +72,22 @@ void attiq_get_gyro_calibration(const attiq_estimator *estimator, attiq_calibrat
     const attiq_mat3 *const matrix = gyro_matrix(estimator);
     const attiq_real scale = per_gain(matrix);
     const attiq_mat3 to_sensor = mat3_scale(matrix, scale * scale);
-    const attiq_vec3 bias = mat3_solve(matrix, estimator->filter.mean.bias);
+    const attiq_vec3 bias = mat3_solve(matrix, *gyro_bias(estimator));
     begin_report(report);
     report->calibration =
         (attiq_calibration){*matrix, estimator->settings->gyro.calibration.offset};
     if (vec3_square(bias) < REAL(1e24)) {
         report->calibration.offset = vec3_add(report->calibration.offset, bias);
     }
-    report_matrix(estimator, BLOCK_GYRO_MATRIX, report);
+    if (!learns_gyro_matrix(estimator)) {
+        /* Its sigmas stay zero. */
+    } else if (holds_body(estimator)) {
+        const attiq_mat3 covariance = mat3_diagonal(attiq_gyro_matrix_variance(estimator));
+        const attiq_vec3 sigmas = sigmas_through(&covariance, matrix);
+        report->sigma.matrix = (attiq_mat3){sigmas, sigmas, sigmas};
+    } else {
+        report_matrix(estimator, BLOCK_MOTION, report);
+    }
     attiq_covariance core;
     if (attiq_get_covariance(estimator, &core) == ATTIQ_OK) {
         const attiq_mat3 covariance = {vec3_from(&core.at[3][3]), vec3_from(&core.at[4][3]),

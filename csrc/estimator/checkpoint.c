@@ -4,8 +4,10 @@
 
 #include "estimator/blocks.h"
 #include "estimator/configure.h"
-#include "estimator/step.h"
+#include "estimator/dynamics.h"
+#include "estimator/filtering.h"
 #include "filters/blocks.h"
+#include "motion/body.h"
 #include "record/record.h"
 
 static const field estimator_fields[] = {
@@ -25,7 +27,10 @@ static const field estimator_fields[] = {
     FIELD_SINCE(2U, attiq_estimator, motion.gyro.reading, FIELD_REAL),
     FIELD(attiq_estimator, motion.pending.span, FIELD_REAL),
     FIELD(attiq_estimator, motion.pending.samples, FIELD_WORD),
-    FIELD(attiq_estimator, monitor.modes.lost_at, FIELD_TIME),
+    FIELD_SINCE(2U, attiq_estimator, motion.gyro.bias_variance, FIELD_AMOUNT),
+    FIELD_SINCE(2U, attiq_estimator, motion.gyro_bias, FIELD_BOUNDED),
+    BYTE_SINCE(2U, attiq_estimator, carrier, BY_DYNAMICS),
+    RETIRED(2U, sizeof(attiq_time), FIELD_TIME),
     FIELD(attiq_estimator, monitor.modes.last_reference, FIELD_BOUNDED),
     FIELD(attiq_estimator, monitor.modes.reference_turn, FIELD_AMOUNT),
     FIELD(attiq_estimator, monitor.modes.idle, FIELD_BOUNDED),
@@ -35,6 +40,7 @@ static const field estimator_fields[] = {
     FIELD(attiq_estimator, monitor.modes.attempts, FIELD_WORD),
     FIELD(attiq_estimator, monitor.modes.is_fixed, FIELD_SWITCH),
     FIELD_SINCE(2U, attiq_estimator, monitor.modes.was_trusted, FIELD_SWITCH),
+    FIELD_SINCE(2U, attiq_estimator, monitor.modes.is_newly_lost, FIELD_SWITCH),
     FIELD(attiq_estimator, covariance, FIELD_REAL),
     FIELD(attiq_estimator, monitor.flags, FIELD_WORD),
     FIELD(attiq_estimator, motion.history.open, FIELD_REAL),
@@ -85,16 +91,24 @@ static const field vector_repetition_fields[] = {RETIRED(2U, sizeof(attiq_vec3),
                                                  REPETITION_FIELDS(1U)};
 static const field tracker_repetition_fields[] = {REPETITION_FIELDS(2U)};
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument names a member. */
+#define PULSE_FIELDS(pulse)                                                                        \
+    FIELD_SINCE(2U, attiq_estimator, pulse.reading, FIELD_REAL),                                   \
+        BYTE_SINCE(2U, attiq_estimator, pulse.unrest, UINT8_MAX),                                  \
+        BYTE_SINCE(2U, attiq_estimator, pulse.repeats, UINT8_MAX),                                 \
+        BYTE_SINCE(2U, attiq_estimator, pulse.cause, ATTIQ_CAUSE_SILENT),                          \
+        BYTE_SINCE(2U, attiq_estimator, pulse.probation, UINT8_MAX)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
 static const field watch_fields[] = {
     FIELD_SINCE(2U, attiq_estimator, monitor.gain, FIELD_REAL),
     FIELD_SINCE(2U, attiq_estimator, monitor.gyro.rate, FIELD_REAL),
     FIELD_SINCE(2U, attiq_estimator, monitor.gyro.change, FIELD_REAL),
     FIELD_SINCE(2U, attiq_estimator, monitor.gyro.duration, FIELD_REAL),
-    FIELD_SINCE(2U, attiq_estimator, monitor.gyro.reading, FIELD_REAL),
     FIELD_SINCE(2U, attiq_estimator, monitor.gyro.spike, FIELD_AMOUNT),
     FIELD_SINCE(2U, attiq_estimator, monitor.gyro.added_noise, FIELD_FRACTION),
-    BYTE_SINCE(2U, attiq_estimator, monitor.gyro.unrest, UINT8_MAX),
-    BYTE_SINCE(2U, attiq_estimator, monitor.gyro.repeats, UINT8_MAX),
+    PULSE_FIELDS(monitor.gyro.pulse),
+    FIELD_SINCE(2U, attiq_estimator, monitor.wander, FIELD_AMOUNT),
     FIELD_SINCE(2U, attiq_estimator, monitor.position.stamp, FIELD_TIME),
     FIELD_SINCE(2U, attiq_estimator, monitor.position.position, FIELD_REAL),
     FIELD_SINCE(2U, attiq_estimator, monitor.position.speed, FIELD_BOUNDED),
@@ -136,14 +150,42 @@ static const field real_field[] = {
     FIELD_AT(0, sizeof(attiq_real), FIELD_REAL, 0, 1U, STILL_STORED)};
 #endif
 
-#define CHECKPOINT_PARTS ((ATTIQ_WITH_LEARNING != 0) ? 10U : 6U)
+#if ATTIQ_WITH_BODY
+static const field body_fields[] = {
+    FIELD(attiq_estimator, body.wheels.stamp, FIELD_TIME),
+    FIELD(attiq_estimator, body.wheels.momentum, FIELD_REAL),
+    FIELD(attiq_estimator, body.wheels.torque, FIELD_REAL),
+    FIELD(attiq_estimator, body.wheels.miss, FIELD_REAL),
+    FIELD(attiq_estimator, body.wheels.scatter, FIELD_AMOUNT),
+    FIELD(attiq_estimator, body.wheels.leap, FIELD_AMOUNT),
+    FIELD(attiq_estimator, body.wheels.period, FIELD_AMOUNT),
+    PULSE_FIELDS(body.wheels.pulse),
+    BYTE_SINCE(2U, attiq_estimator, body.wheels.changes, UINT8_MAX),
+    FIELD(attiq_estimator, body.wheels.is_heard, FIELD_SWITCH),
+    FIELD(attiq_estimator, body.model, FIELD_REAL),
+    FIELD(attiq_estimator, body.drift, FIELD_REAL),
+    FIELD(attiq_estimator, body.steady.rate, FIELD_REAL),
+    FIELD(attiq_estimator, body.steady.changing, FIELD_WORD),
+    FIELD(attiq_estimator, body.earlier, FIELD_REAL),
+    FIELD(attiq_estimator, body.standby.bias, FIELD_REAL),
+    FIELD(attiq_estimator, body.standby.divergence, FIELD_BOUNDED),
+    FIELD(attiq_estimator, body.standby.mean, FIELD_REAL),
+    FIELD(attiq_estimator, body.standby.disputed, FIELD_AMOUNT),
+    FIELD(attiq_estimator, body.standby.votes, FIELD_BOUNDED),
+    FIELD(attiq_estimator, body.standby.d, FIELD_VARIANCE),
+    FIELD(attiq_estimator, body.standby.u, FIELD_REAL),
+    BYTE_SINCE(2U, attiq_estimator, body.standby.agreements, UINT8_MAX),
+    FIELD(attiq_estimator, body.matrix_variance, FIELD_FRACTION),
+};
+#endif
+
+#define CHECKPOINT_PARTS ((ATTIQ_WITH_LEARNING != 0) ? 11U : 6U)
 
 /* It depends on the blocks in use, and not on the build's capacity. */
 static record_layout checkpoint_layout(const attiq_estimator *estimator, uint32_t blocks,
                                        record_part *parts)
 {
-    record_layout layout = {RECORD_MAGIC('A', 'T', 'Q', 'C'), 2U, (uint8_t)estimator->kind, parts,
-                            6U};
+    record_layout layout = {RECORD_MAGIC('A', 'T', 'Q', 'C'), 2U, estimator->kind, parts, 6U};
     parts[0] = (record_part)PART(estimator_fields);
     parts[1] = (record_part){filter_of(estimator)->fields,
                              (uint16_t)offsetof(attiq_estimator, filter), 0U, 1U};
@@ -167,8 +209,14 @@ static record_layout checkpoint_layout(const attiq_estimator *estimator, uint32_
                                           attiq_real, variances);
         parts[9] = (record_part)PART_EACH(real_field, attiq_estimator, filter.qkf.factor.u[15],
                                           attiq_real, entries);
+        layout.count = 10U;
+    }
+#if ATTIQ_WITH_BODY
+    if ((blocks & WITH_BODY) != 0U) {
+        parts[10] = (record_part)PART(body_fields);
         layout.count = CHECKPOINT_PARTS;
     }
+#endif
 #else
     (void)blocks;
 #endif
@@ -185,9 +233,28 @@ attiq_status attiq_save(const attiq_estimator *estimator, uint8_t *checkpoint, s
 
 static bool can_hold(const attiq_estimator *estimator, uint32_t blocks)
 {
+    const bool has_room = (ATTIQ_WITH_BODY != 0) && has_block(blocks, BLOCK_MOTION);
+    const uint32_t others = has_room ? (blocks & ~WITH_BODY) : blocks;
     return (blocks == 0U) ||
-           ((estimator->kind == (uint32_t)ATTIQ_FILTER_QKF) && (blocks < block_bit(BLOCKS)) &&
+           ((estimator->kind == (uint32_t)ATTIQ_FILTER_QKF) && (others < block_bit(BLOCKS)) &&
             (states_before(blocks, BLOCKS) <= (uint32_t)ATTIQ_MAX_STATES));
+}
+
+/* Carries what has been read over to the settings in force. */
+static void carry_over(attiq_estimator *estimator, uint32_t blocks)
+{
+#if ATTIQ_WITH_BODY
+    if ((blocks & WITH_BODY) == 0U) {
+        estimator->body = (attiq_body){.matrix_variance = REAL(0)};
+    }
+#endif
+    attiq_index_blocks(estimator);
+    attiq_follow_settings(estimator, blocks);
+#if ATTIQ_WITH_BODY
+    if (knows_body(estimator)) {
+        attiq_body_restore(&estimator->body.model, &estimator->settings->body);
+    }
+#endif
 }
 
 attiq_status attiq_restore(attiq_estimator *estimator, const uint8_t *checkpoint, size_t length)
@@ -208,9 +275,14 @@ attiq_status attiq_restore(attiq_estimator *estimator, const uint8_t *checkpoint
     if (preview.version == 1U) { /* which does not say what offset the bias is counted from */
         estimator->motion.gyro.offset = estimator->settings->gyro.calibration.offset;
     }
+    if ((estimator->carrier == BY_DYNAMICS) && !knows_body(estimator)) {
+        estimator->carrier = BY_NO_MODEL; /* only a forged checkpoint comes here */
+    }
+    if (filter_of(estimator)->predict_freely == NULL) {
+        estimator->carrier = BY_GYRO; /* or here */
+    }
     estimator->monitor.clock.is_restored = true;
-    attiq_index_blocks(estimator);
-    attiq_follow_settings(estimator, blocks);
+    carry_over(estimator, blocks);
     return ATTIQ_OK;
 }
 

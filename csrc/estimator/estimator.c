@@ -1,6 +1,6 @@
 /* The estimator's start. */
 #include "estimator/configure.h"
-#include "estimator/step.h"
+#include "estimator/filtering.h"
 
 attiq_status attiq_start(attiq_estimator *estimator, const attiq_settings *settings)
 {
@@ -13,7 +13,7 @@ attiq_status attiq_start(attiq_estimator *estimator, const attiq_settings *setti
         bytes[i] = 0U;
     }
     estimator->settings = settings;
-    estimator->kind = settings->filter.kind;
+    estimator->kind = (uint8_t)settings->filter.kind;
     estimator->motion.gyro.silence = LONGEST_RAMP;
     estimator->motion.gyro.offset = settings->gyro.calibration.offset;
 

@@ -1,8 +1,12 @@
 #include "estimator/fuse.h"
 
+#include "estimator/body_block.h"
 #include "estimator/learning.h"
+#include "estimator/manoeuvres.h"
 #include "estimator/offset.h"
 #include "estimator/seed.h"
+#include "estimator/standby.h"
+#include "estimator/unseen.h"
 #include "monitor/coverage.h"
 #include "monitor/doubt.h"
 #include "monitor/frozen.h"
@@ -17,6 +21,9 @@
  */
 #define LASTING_SAMPLES REAL(32)
 
+/* The square of a rate that may be none at all, over its variance. */
+#define MAY_BE_STILL REAL(9)
+
 bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t sensor, const attiq_pair *unit,
                           attiq_real elapsed)
 {
@@ -30,19 +37,28 @@ bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t sensor, const att
         is_tracker(sensor)
             ? real_sqrt(vec3_square(settings->tracker[sensor - (uint32_t)ATTIQ_VECTORS].sigma))
             : settings->vector[sensor].sigma;
+    if ((estimator->carrier == BY_NO_MODEL) &&
+        (vec3_square(motion.rate) < (MAY_BE_STILL * estimator->covariance.bias))) {
+        repetition->changes = 0U; /* it may have been the motion that kept changing its digits */
+    }
     attiq_note_repeat(repetition, unit, sigma, &motion);
     return true;
 }
 
+static void weigh(attiq_estimator *estimator, uint32_t sensor, observation *measurement)
+{
+    const attiq_real scale = noise_scale(&estimator->monitor.sensor[sensor].evidence);
+    attiq_set_blocks_aside(estimator, measurement);
+    if (scale > REAL(1)) {
+        attiq_raise_noise(measurement, scale, REAL(0));
+    }
+}
+
 /* Returns the normalised innovation squared. */
-static attiq_real compare(attiq_estimator *estimator, uint32_t sensor, observation *measurement,
-                          projected_covariance *projected, gated_sample *sample)
+INLINED attiq_real compare(attiq_estimator *estimator, uint32_t sensor, observation *measurement,
+                           projected_covariance *projected, gated_sample *sample)
 {
     attiq_sensor_state *const state = &estimator->monitor.sensor[sensor];
-    attiq_set_blocks_aside(estimator, measurement);
-    if (noise_scale(&state->evidence) > REAL(1)) {
-        attiq_raise_noise(measurement, noise_scale(&state->evidence), REAL(0));
-    }
     attiq_project_attitude(&estimator->covariance.attitude, measurement, projected);
     if (measurement->states > STATE_BIAS) {
         filter_of(estimator)->project(&estimator->filter, measurement, projected);
@@ -72,6 +88,9 @@ static void serve_probation(attiq_estimator *estimator, uint32_t sensor,
         sigma_is_below(attitude_variance(estimator), estimator->settings->max_sigma)) {
         filter->fade(&estimator->filter, fading);
     }
+    if (estimator->monitor.modes.reference_turn < PROBATION_TURN) {
+        attiq_fade_blocks(estimator, fading);
+    }
 }
 
 /* False if the sample's rows no longer fit the filter after that. */
@@ -90,6 +109,7 @@ static bool settle(attiq_estimator *estimator, complaint *heard)
     attiq_reopen_offset(estimator, heard->sensor, needed.offset);
     if (heard->can_widen && (needed.attitude > REAL(0))) {
         filter->widen(&estimator->filter, needed.attitude, needed.bias);
+        attiq_reopen_body(estimator);
     }
     attiq_refresh(estimator);
     return were_open == blocks_are_open(estimator);
@@ -172,6 +192,7 @@ attiq_status attiq_fuse(attiq_estimator *estimator, uint32_t sensor, observation
                             (settings->filter.adaptive ? ADAPTIVE_WIDENING : REAL(1));
     projected_covariance projected;
     gated_sample sample;
+    weigh(estimator, sensor, measurement);
     const attiq_real square = compare(estimator, sensor, measurement, &projected, &sample);
     if ((ATTIQ_WITH_LEARNING != 0) && measurement->is_coarse) {
         return fuse_coarse(estimator, sensor, measurement);
@@ -181,8 +202,16 @@ attiq_status attiq_fuse(attiq_estimator *estimator, uint32_t sensor, observation
         return attiq_refuse(monitor, sensor, ATTIQ_OUTLIER);
     }
     sample.is_outlier = is_beyond_gate(monitor, sensor, square, gate);
+    if ((estimator->carrier != BY_GYRO) && attiq_follow_motion(estimator, sensor, &sample)) {
+        sample.is_outlier = is_beyond_gate(
+            monitor, sensor, compare(estimator, sensor, measurement, &projected, &sample), gate);
+    }
+    if (attiq_call_witness(estimator, sensor, measurement, &sample)) {
+        attiq_monitor_heard(monitor, sensor);
+        return accept_sample(monitor, sensor);
+    }
     sample.should_be_white = has_sigma && !settings->filter.adaptive && !measurement->is_local &&
-                             !measurement->is_repeat;
+                             !measurement->is_coloured;
     if (measurement->is_local) {
         weigh_filtered(estimator, sensor, measurement, &sample);
     }
@@ -196,7 +225,7 @@ attiq_status attiq_fuse(attiq_estimator *estimator, uint32_t sensor, observation
         take_in(estimator, sensor, measurement, &sample);
     }
     if (!sample.is_outlier) {
-        attiq_monitor_agreement(monitor, settings, attitude_variance(estimator), has_sigma);
+        attiq_monitor_agreement(monitor, settings, doubted_variance(estimator), has_sigma);
     }
     return accept_sample(monitor, sensor);
 }

@@ -2,7 +2,7 @@
 #ifndef ATTIQ_ESTIMATOR_FUSE_H
 #define ATTIQ_ESTIMATOR_FUSE_H
 
-#include "estimator/step.h"
+#include "estimator/filtering.h"
 #include "monitor/gate.h"
 
 /* Takes each reading of a sensor, `elapsed` seconds after the one before. The sensor's repetition

@@ -1,9 +1,8 @@
 /* Gyro samples. */
+#include "estimator/handover.h"
 #include "estimator/timeline.h"
 #include "math/screen.h"
 #include "sensors/calibration.h"
-
-#define PERIOD_DECAY REAL(0.9375)
 
 /* A sum that ends with this is never subnormal. */
 #define ABOVE_SUBNORMAL REAL(1e-20)
@@ -64,6 +63,22 @@ static attiq_vec3 rate_of_increment(attiq_vec3 angle, attiq_real duration)
     return vec3_scale(angle, (duration > REAL(0)) ? (REAL(1) / duration) : REAL(0));
 }
 
+/* A gyro that is out still keeps the time. If it is fit again, it carries on from this sample. */
+static void take_spare_sample(attiq_estimator *estimator, attiq_time time, attiq_vec3 rate,
+                              attiq_real duration)
+{
+    const bool is_fit = attiq_hear_spare_gyro(estimator, rate);
+    clock_set(&estimator->monitor.clock, time);
+    if (duration > REAL(0)) {
+        attiq_advance(estimator, duration, REAL(0));
+    }
+    if (is_fit && (estimator->motion.gyro.clipped <= REAL(0))) {
+        attiq_step_covariance(estimator, REAL(0));
+        attiq_return_to_gyro(estimator);
+        estimator->motion.gyro.rate = rate;
+    }
+}
+
 attiq_status attiq_add_gyro(attiq_estimator *estimator, attiq_time time, attiq_vec3 measured)
 {
     const attiq_gyro_settings *const settings = &estimator->settings->gyro;
@@ -99,8 +114,12 @@ attiq_status attiq_add_gyro(attiq_estimator *estimator, attiq_time time, attiq_v
     } else {
         gyro->period = real_max(duration, PERIOD_DECAY * gyro->period);
     }
-    vec3_store(&gyro->rate, rate);
     gyro->reading = ((reading.x + reading.y) + reading.z) + ABOVE_SUBNORMAL;
+    if (estimator->carrier != BY_GYRO) {
+        take_spare_sample(estimator, time, rate, duration);
+        return ATTIQ_OK;
+    }
+    vec3_store(&gyro->rate, rate);
     clock_set(clock, time);
     attiq_advance(estimator, duration, blind_variance);
     return ATTIQ_OK;

@@ -1,6 +1,7 @@
 #include "estimator/learning.h"
 
 #include "estimator/blocks.h"
+#include "estimator/body_block.h"
 #include "math/counts.h"
 #include "math/factor_states.h"
 #include "monitor/modes.h"
@@ -15,6 +16,10 @@
 
 /* rad that a lone direction must have turned through before the blocks open. */
 #define OPENING_TURN REAL(2)
+
+/* The blocks take longer to learn than the attitude, so they fade at only this share of its rate.
+ */
+#define BLOCK_FADING REAL(0.125)
 
 /* s. The blocks change so slowly that their process noise can wait this long. */
 #define BLOCK_INTERVAL REAL(4)
@@ -51,6 +56,23 @@ static attiq_real block_variance(const attiq_estimator *estimator, uint32_t bloc
     return total / REAL(block_size(block));
 }
 
+attiq_real attiq_gyro_matrix_variance(const attiq_estimator *estimator)
+{
+#if ATTIQ_WITH_BODY
+    if (holds_body(estimator)) {
+        return estimator->body.matrix_variance;
+    }
+#endif
+    return learns_gyro_matrix(estimator) ? block_variance(estimator, BLOCK_MOTION) : REAL(0);
+}
+
+attiq_real attiq_gyro_error(const attiq_estimator *estimator)
+{
+    const attiq_vec3 rate = motion_rate(&estimator->motion, &estimator->filter.mean);
+    return real_flush((estimator->covariance.bias / REAL(3)) +
+                      (attiq_gyro_matrix_variance(estimator) * vec3_square(rate)));
+}
+
 void attiq_close_blocks(attiq_estimator *estimator)
 {
     if (estimator->learnt.is_open) {
@@ -84,6 +106,9 @@ void attiq_forget_blocks(attiq_estimator *estimator)
         }
     }
     attiq_start_calibrations(learnt, estimator->settings, 0U);
+    if (holds_body(estimator)) {
+        attiq_forget_body(estimator);
+    }
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
         if (has_block(estimator->blocks, BLOCK_OFFSET + i)) {
             attiq_resume_fit(&learnt->fit[i]);
@@ -98,9 +123,10 @@ static void open_blocks(attiq_estimator *estimator)
     attiq_learnt *const learnt = &estimator->learnt;
     const ud_factor factor = whole_factor(estimator);
     const attiq_real angle = learnt->set_aside + learnt->set_aside;
-    const attiq_real turning = learnt->set_aside + block_variance(estimator, BLOCK_GYRO_MATRIX);
-    const attiq_real bias = (learnt->set_aside / (BIAS_TIME * BIAS_TIME)) +
-                            (turning * vec3_square(estimator->motion.gyro.rate));
+    const attiq_real turning = learnt->set_aside + attiq_gyro_matrix_variance(estimator);
+    const attiq_real bias =
+        (learnt->set_aside / (BIAS_TIME * BIAS_TIME)) +
+        (turning * vec3_square(motion_rate(&estimator->motion, &estimator->filter.mean)));
     for (uint32_t i = 0U; i < 3U; i++) {
         attiq_factor_add_noise(&factor, STATE_ATTITUDE + i, angle);
         attiq_factor_add_noise(&factor, STATE_BIAS + i,
@@ -138,6 +164,24 @@ bool attiq_refutes_blocks(const attiq_estimator *estimator, uint32_t sensor,
            (innovation_square(measurement) > LARGEST_LINEAR_SQUARE);
 }
 
+/* They may have opened on an attitude that was 20° wrong, and would stay sure of what that taught
+ * them. No state fades beyond its prior. */
+void attiq_fade_blocks(attiq_estimator *estimator, attiq_real fading)
+{
+    const uint32_t open = estimator->learnt.is_open ? estimator->blocks : 0U;
+    const uint32_t of_sensors = holds_body(estimator) ? (open & ~block_bit(BLOCK_MOTION)) : open;
+    const attiq_real factor = REAL(1) + (BLOCK_FADING * (fading - REAL(1)));
+    for (uint32_t block = BLOCK_OFFSET; block < BLOCKS; block++) {
+        if (has_block(of_sensors, block)) {
+            attiq_real *const d = &estimator->filter.qkf.factor.d[estimator->learnt.first[block]];
+            const attiq_real prior = attiq_prior_variance(estimator->settings, block);
+            for (uint32_t i = 0U; i < block_size(block); i++) {
+                d[i] = real_max(real_min(factor * d[i], prior), d[i]);
+            }
+        }
+    }
+}
+
 static void add_block_noise(attiq_estimator *estimator, uint32_t block, attiq_real variance)
 {
     const ud_factor factor = whole_factor(estimator);
@@ -161,8 +205,13 @@ static void decay_field(attiq_estimator *estimator, attiq_real duration)
                         (REAL(1) - (kept * kept)));
 }
 
-static void age_blocks(attiq_estimator *estimator, attiq_real duration)
+static void age_blocks(attiq_estimator *estimator, attiq_real since_step)
 {
+    const attiq_real duration = estimator->learnt.elapsed + since_step;
+    estimator->learnt.elapsed = (duration < BLOCK_INTERVAL) ? duration : REAL(0);
+    if (duration < BLOCK_INTERVAL) {
+        return;
+    }
     if (has_block(estimator->blocks, BLOCK_FIELD)) {
         decay_field(estimator, duration);
     }
@@ -180,13 +229,15 @@ static void age_blocks(attiq_estimator *estimator, attiq_real duration)
 static void couple_blocks(attiq_estimator *estimator, time_step *step)
 {
     attiq_learnt *const learnt = &estimator->learnt;
-    const attiq_vec3 rate = attiq_rate_without_noise(step, &learnt->steady);
+    const attiq_span span = {step->angle, step->duration};
+    const attiq_vec3 rate =
+        attiq_rate_without_noise(&span, mean_angle_variance(step), &learnt->steady);
     const attiq_vec3 noise = vec3_add_scaled(step->angle, rate, -step->duration);
     step->jitter =
         vec3_flush(vec3_add(learnt->corrected, mat3_apply_transposed(&step->axes, noise)));
     learnt->corrected = vec3_all(REAL(0));
-    if (has_block(estimator->blocks, BLOCK_GYRO_MATRIX)) {
-        attiq_gyro_couple_matrix(step, rate, learnt->first[BLOCK_GYRO_MATRIX]);
+    if (learns_gyro_matrix(estimator)) {
+        attiq_gyro_couple_matrix(step, rate, learnt->first[BLOCK_MOTION]);
     }
 }
 
@@ -196,17 +247,22 @@ void attiq_step_blocks(attiq_estimator *estimator, time_step *step)
     if (estimator->blocks == 0U) {
         return;
     }
-    learnt->elapsed += step->duration;
-    if (learnt->elapsed >= BLOCK_INTERVAL) {
-        age_blocks(estimator, learnt->elapsed);
-        learnt->elapsed = REAL(0);
-    }
+    age_blocks(estimator, step->duration);
     if (learnt->is_open) {
         couple_blocks(estimator, step);
     } else {
         const attiq_real turn = COHERENT_TURN * real_sqrt(vec3_square(step->angle));
-        const attiq_real variance = block_variance(estimator, BLOCK_GYRO_MATRIX) * turn;
+        const attiq_real variance = attiq_gyro_matrix_variance(estimator) * turn;
         step->angle_variance = vec3_add(step->angle_variance, vec3_all(real_flush(variance)));
+    }
+}
+
+void attiq_step_blocks_gyroless(attiq_estimator *estimator, attiq_real duration, transition *step)
+{
+    if (estimator->blocks != 0U) {
+        age_blocks(estimator, duration);
+        step->jitter = vec3_flush(estimator->learnt.corrected);
+        estimator->learnt.corrected = vec3_all(REAL(0));
     }
 }
 
@@ -221,7 +277,7 @@ void attiq_set_blocks_aside(attiq_estimator *estimator, observation *measurement
         const attiq_vec3 axis = row_axis(measurement, i);
         linear_row *const row = &measurement->row[i];
         state_clear(&row->h, STATE_BIAS);
-        total += attiq_factor_variance(&factor, row, measurement->states);
+        total += attiq_factor_variance(factor.d, factor.u, factor.states, row, measurement->states);
         vec3_into(&row->h.at[STATE_ATTITUDE], axis);
     }
     const attiq_real variance = real_min(total / REAL(measurement->rank), UNKNOWN_VARIANCE);
@@ -249,6 +305,18 @@ static void follow_gyro_matrix(attiq_estimator *estimator, const attiq_real *cor
     *bias = vec3_flush(vec3_add(*bias, mat3_apply(&error, *bias)));
 }
 
+static void correct_motion(attiq_estimator *estimator, const attiq_real *correction)
+{
+    if (holds_body(estimator)) {
+        attiq_correct_body(estimator, correction);
+        return;
+    }
+    if (estimator->carrier == BY_GYRO) {
+        follow_gyro_matrix(estimator, correction);
+    }
+    attiq_correct_block(&estimator->learnt, BLOCK_MOTION, correction);
+}
+
 void attiq_correct_blocks(attiq_estimator *estimator)
 {
     attiq_learnt *const learnt = &estimator->learnt;
@@ -257,11 +325,12 @@ void attiq_correct_blocks(attiq_estimator *estimator)
     }
     const attiq_real *const correction = estimator->filter.qkf.correction;
     learnt->corrected = vec3_add(learnt->corrected, vec3_from(&correction[STATE_ATTITUDE]));
-    if (has_block(estimator->blocks, BLOCK_GYRO_MATRIX)) {
-        follow_gyro_matrix(estimator, &correction[learnt->first[BLOCK_GYRO_MATRIX]]);
+    if (has_block(estimator->blocks, BLOCK_MOTION)) {
+        correct_motion(estimator, &correction[learnt->first[BLOCK_MOTION]]);
     }
+    const uint32_t of_sensors = estimator->blocks & ~block_bit(BLOCK_MOTION);
     for (uint32_t block = 0U; block < BLOCKS; block++) {
-        if (has_block(estimator->blocks, block)) {
+        if (has_block(of_sensors, block)) {
             attiq_correct_block(learnt, block, &correction[learnt->first[block]]);
         }
     }

@@ -1,5 +1,6 @@
 /* Vector and tracker samples: read by their sensor's model, carried to the present, and fused. */
 #include "monitor/sensors.h"
+#include "estimator/dynamics.h"
 #include "estimator/fuse.h"
 #include "estimator/offset.h"
 #include "estimator/timeline.h"
@@ -7,6 +8,7 @@
 #include "monitor/frozen.h"
 #include "monitor/position.h"
 #include "monitor/strength.h"
+#include "motion/surroundings.h"
 #include "sensors/calibration.h"
 #include "sensors/direction.h"
 #include "sensors/magnetometer.h"
@@ -59,6 +61,30 @@ static void add_strength(attiq_estimator *estimator, uint32_t sensor, const sens
     }
 }
 
+/* The body's model takes the field and the position that come with a magnetometer's sample. */
+static void note_surroundings(attiq_estimator *estimator, uint32_t sensor,
+                              const sensor_sample *sample)
+{
+#if ATTIQ_WITH_BODY
+    if (!knows_body(estimator) || is_tracker(sensor)) {
+        return;
+    }
+    attiq_surroundings *const around = &estimator->body.model.around;
+    const bool is_located = has_field_role(estimator->settings, sensor);
+    if (is_located) {
+        (void)attiq_meet_position(around, sample->reference);
+    }
+    if ((is_located || is_magnetometer(&estimator->settings->vector[sensor])) &&
+        (sample->strength > REAL(0))) {
+        attiq_meet_field(around, vec3_scale(sample->unit.reference, sample->strength));
+    }
+#else
+    (void)estimator;
+    (void)sensor;
+    (void)sample;
+#endif
+}
+
 /* A stale reading would teach the filter that the body is still. It is no fault until it is frozen.
  */
 static attiq_status pass_over(attiq_monitor *monitor, uint32_t sensor)
@@ -75,8 +101,10 @@ static attiq_status use_sample(attiq_estimator *estimator, uint32_t sensor, sens
                                const carry *since)
 {
     attiq_monitor *const monitor = &estimator->monitor;
-    sample->interval = monitor->sensor[sensor].age;
-    const bool is_repeat = attiq_repeats_itself(estimator, sensor, &sample->unit, sample->interval);
+    note_surroundings(estimator, sensor, sample);
+    const attiq_sensor_state *const state = &monitor->sensor[sensor];
+    sample->interval = (state->age > REAL(0)) ? state->age : state->interval;
+    const bool is_repeat = attiq_repeats_itself(estimator, sensor, &sample->unit, state->age);
     if (is_repeat && is_repeating(&monitor->repetition[sensor])) {
         return pass_over(monitor, sensor);
     }
@@ -85,7 +113,7 @@ static attiq_status use_sample(attiq_estimator *estimator, uint32_t sensor, sens
     const sensor_operations *const model = model_of(estimator->settings, sensor);
     model->observe(sample, since, &measurement);
     measurement.is_coarse = is_coarse;
-    measurement.is_repeat = is_repeat;
+    measurement.is_coloured = is_repeat || since->is_guessed;
     add_strength(estimator, sensor, sample, &measurement);
     return attiq_fuse(estimator, sensor, &measurement);
 }

@@ -1,6 +1,7 @@
 /* The settings' defaults, their limits and their stored form. */
 #include "filters/filter.h"
 #include "monitor/sensors.h"
+#include "motion/body.h"
 #include "record/record.h"
 #include "sensors/calibration.h"
 
@@ -55,6 +56,12 @@ static const field tracker_fields[] = {
 static const field later_fields[] = {
     FIELD_SINCE(2U, attiq_settings, field_sigma, FIELD_AMOUNT),
     FIELD_SINCE(2U, attiq_settings, field_time, FIELD_AMOUNT),
+    FIELD_SINCE(2U, attiq_settings, body.inertia, FIELD_BOUNDED),
+    FIELD_SINCE(2U, attiq_settings, body.dipole, FIELD_RATE),
+    FIELD_SINCE(2U, attiq_settings, body.inertia_sigma, FIELD_FRACTION),
+    FIELD_SINCE(2U, attiq_settings, body.dipole_sigma, FIELD_AMOUNT),
+    FIELD_SINCE(2U, attiq_settings, body.torque_noise, FIELD_AMOUNT),
+    FIELD_SINCE(2U, attiq_settings, body.has_wheels, FIELD_SWITCH),
 };
 
 static const record_part settings_parts[] = {
@@ -101,7 +108,8 @@ void attiq_default_settings(attiq_settings *settings)
 
 static bool has_parts_for(const attiq_settings *settings)
 {
-    bool has_all = attiq_filter_of(settings->filter.kind) != NULL;
+    bool has_all = (attiq_filter_of(settings->filter.kind) != NULL) &&
+                   ((ATTIQ_WITH_DYNAMICS != 0) || !has_body(settings));
 #if !ATTIQ_WITH_ENVIRONMENT
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
         const uint32_t role = settings->vector[i].role;
@@ -136,7 +144,8 @@ static attiq_status check_learning(const attiq_settings *settings)
 {
     bool needs_qkf = attiq_blocks_of(settings) != 0U;
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
-        if (!suits_role(&settings->vector[i])) {
+        if (!suits_role(&settings->vector[i]) ||
+            (has_body(settings) && (settings->vector[i].role > (uint32_t)ATTIQ_ROLE_SUN))) {
             return ATTIQ_BAD_SETTINGS;
         }
         needs_qkf = needs_qkf || is_magnetometer(&settings->vector[i]);
@@ -154,7 +163,7 @@ attiq_status attiq_check_settings(const attiq_settings *settings)
         const attiq_time delay = sensor_settings(settings, i)->delay;
         in_range = (delay <= settings->max_delay) && (-delay <= settings->max_delay);
     }
-    if (!in_range) {
+    if (!in_range || !attiq_inertia_is_usable(&settings->body.inertia)) {
         return ATTIQ_BAD_SETTINGS;
     }
     return has_parts_for(settings) ? check_learning(settings) : ATTIQ_UNSUPPORTED;

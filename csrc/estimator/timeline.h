@@ -13,10 +13,13 @@ attiq_real attiq_note_silence(attiq_estimator *estimator, attiq_real duration);
 #define attiq_follow_stray ATTIQ_NAME(follow_stray)
 bool attiq_follow_stray(attiq_estimator *estimator, attiq_time time);
 
-/* For a gyro's stamp that is out of sequence. If it is the first since a checkpoint was read, and
+/* For a stamp that would keep the time. If it is the first since a checkpoint was read, and
  * behind that, an unknown time has passed: the attitude is void, and the result true. */
 #define attiq_follow_reboot ATTIQ_NAME(follow_reboot)
 bool attiq_follow_reboot(attiq_estimator *estimator, attiq_time stamp);
+
+/* For a stamp that comes with no measurement. */
+#define NO_SENSOR SENSORS
 
 /* Moves the clock on to a measurement if the gyro has not. */
 #define attiq_reach ATTIQ_NAME(reach)
@@ -36,6 +39,7 @@ static inline attiq_status carry_from(const attiq_estimator *estimator, attiq_ti
     const attiq_time lateness =
         time_between(time_between(delay, stamp), estimator->monitor.clock.now);
     since->is_needed = false;
+    since->is_guessed = false;
     since->variance = REAL(0);
     const bool is_covered =
         (lateness == 0) ||

@@ -12,10 +12,11 @@
 /* Plus a vector's index: its offset less the estimate, in µT along its own axes. */
 #define BLOCK_OFFSET 1U
 
-/* E, row by row, where the true matrix is (I + E) times the estimate. */
-#define BLOCK_GYRO_MATRIX 7U
+/* The errors of the motion model. For the gyro they are its matrix's, as below. While a body's
+ * model stands in for the gyro, they are those of motion/body.h. */
+#define BLOCK_MOTION 7U
 
-/* Plus a vector's index: the same for its matrix. */
+/* Plus a vector's index: E, row by row, where the true matrix is (I + E) times the estimate. */
 #define BLOCK_MATRIX 8U
 
 /* Plus a sensor's number: the turn, in body axes, from its estimated mounting to the true one. */
@@ -23,9 +24,12 @@
 
 #define BLOCKS ((uint32_t)ATTIQ_BLOCKS)
 
+/* Beside the blocks' bits: there is a model of the body, and so a BLOCK_MOTION. */
+#define WITH_BODY 0x80000000U
+
 static inline uint32_t block_size(uint32_t block)
 {
-    return ((block >= BLOCK_GYRO_MATRIX) && (block < BLOCK_MOUNTING)) ? 9U : 3U;
+    return ((block >= BLOCK_MOTION) && (block < BLOCK_MOUNTING)) ? 9U : 3U;
 }
 
 static inline uint32_t block_bit(uint32_t block)

@@ -5,6 +5,7 @@
 #include "attiq/filter.h"
 #include "filters/innovation.h"
 #include "filters/time_step.h"
+#include "filters/transition.h"
 #include "math/attitude.h"
 #include "record/field.h"
 
@@ -15,6 +16,9 @@ typedef struct {
     /* Brings everything but the mean up to date. */
     void (*predict)(attiq_filter_state *state, const time_step *step,
                     const attiq_filter_settings *settings);
+
+    /* The same with no gyro. Null unless the filter is the qkf, whose bias can stand for a rate. */
+    void (*predict_freely)(attiq_filter_state *state, const transition *step);
 
     void (*update)(attiq_filter_state *state, const observation *measurement,
                    const attiq_filter_settings *settings);

@@ -54,6 +54,7 @@ static const field hqf_fields[] = {
 const filter_operations attiq_hqf_operations = {
     .start = start_hqf,
     .predict = predict_hqf,
+    .predict_freely = NULL,
     .update = update_hqf,
     .marginals = marginals_of_hqf,
     .covariance = NULL,

@@ -27,7 +27,7 @@ typedef struct {
     attiq_real inflation;  /* what each row's variance has been raised by, to allow for that */
     attiq_real shortfall;  /* the share by which a field's strength is below the model's */
     bool has_strength;     /* and so a shortfall, whether or not that is one of the rows */
-    bool is_repeat;        /* of the sensor's previous reading, to the bit */
+    bool is_coloured;      /* it shares its error with the sensor's previous sample */
     bool is_local;         /* the angles are all that is known, so the update must be linear */
     bool is_near;          /* the attitude's variance is known to be below LINEAR_VARIANCE */
     bool is_coarse;        /* its sensor's errors are still too large to be learnt linearly */
@@ -75,7 +75,7 @@ static inline void set_rotation(observation *measurement, attiq_quat innovation,
     measurement->inflation = REAL(0);
     measurement->shortfall = REAL(0);
     measurement->has_strength = false;
-    measurement->is_repeat = false;
+    measurement->is_coloured = false;
     measurement->is_local = false;
     measurement->is_near = false;
     measurement->is_coarse = false;

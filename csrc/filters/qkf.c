@@ -106,6 +106,11 @@ static void predict_qkf(attiq_filter_state *state, const time_step *step,
     attiq_qkf_predict(&state->qkf, step);
 }
 
+static void predict_qkf_freely(attiq_filter_state *state, const transition *step)
+{
+    attiq_qkf_predict_freely(&state->qkf, step);
+}
+
 static void update_qkf(attiq_filter_state *state, const observation *measurement,
                        const attiq_filter_settings *settings)
 {
@@ -157,6 +162,7 @@ static const field qkf_fields[] = {
 const filter_operations attiq_qkf_operations = {
     .start = start_qkf,
     .predict = predict_qkf,
+    .predict_freely = predict_qkf_freely,
     .update = update_qkf,
     .marginals = marginals_of_qkf,
     .covariance = covariance_of_qkf,

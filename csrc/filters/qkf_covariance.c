@@ -101,21 +101,10 @@ void attiq_qkf_covariance(const attiq_qkf *filter, attiq_covariance *covariance)
     }
 }
 
-/* attiq_factor_add, for a length that the compiler knows, so that v stays in registers. */
-INLINED void add_to_core(attiq_factor *factor, attiq_real *v, uint32_t length, attiq_real variance)
-{
-    attiq_real left = variance;
-    UNROLLED
-    for (uint32_t count = length; count > 0U; count--) {
-        const uint32_t j = count - 1U;
-        left = factor_rotate(&factor->d[j], &factor->u[factor_start_of(j)], j, v, left);
-    }
-}
-
 void attiq_qkf_add_turn(attiq_qkf *filter, attiq_vec3 axis, attiq_real variance)
 {
     attiq_real v[3] = {axis.x, axis.y, axis.z};
-    add_to_core(&filter->factor, v, 3U, variance);
+    factor_add_short(filter->factor.d, filter->factor.u, v, 3U, variance);
 }
 
 void attiq_qkf_add_bias_noise(attiq_qkf *filter, attiq_vec3 variance)
@@ -123,8 +112,10 @@ void attiq_qkf_add_bias_noise(attiq_qkf *filter, attiq_vec3 variance)
     const attiq_real each[3] = {variance.x, variance.y, variance.z};
     UNROLLED
     for (uint32_t i = 0U; i < 3U; i++) {
-        attiq_real v[CORE_STATES] = {REAL(0), REAL(0), REAL(0), REAL(0), REAL(0), REAL(0)};
-        v[STATE_BIAS + i] = REAL(1);
-        add_to_core(&filter->factor, v, STATE_BIAS + i + 1U, each[i]);
+        const uint32_t state = STATE_BIAS + i;
+        attiq_real v[CORE_STATES];
+        const attiq_real left = factor_begin_noise(
+            &filter->factor.d[state], &filter->factor.u[factor_start_of(state)], state, v, each[i]);
+        factor_add_short(filter->factor.d, filter->factor.u, v, state, left);
     }
 }

@@ -16,6 +16,7 @@ static void couple_to_attitude(attiq_qkf *filter, const time_step *step)
     EACH_STATE
     for (uint32_t j = STATE_BIAS; j < state_count(filter->states); j++) {
         attiq_vec3 drift = vec3_all(REAL(0));
+        EACH_STATE
         for (uint32_t k = 0U; k < above; k++) {
             drift = vec3_add_scaled(drift, step->coupled[k].drift, u[step->coupled[k].state]);
         }
@@ -52,7 +53,7 @@ static void forget_axis(attiq_qkf *filter, attiq_vec3 axis)
 
 /* The variance about an axis that no sensor resolves would otherwise grow without end. Long before
  * that, the estimator has set any further states aside. */
-static void saturate(attiq_qkf *filter)
+INLINED void saturate(attiq_qkf *filter)
 {
     bool saturated = (state_count(filter->states) == CORE_STATES) &&
                      (attiq_qkf_attitude_variance(filter) > SATURATED_VARIANCE);
@@ -72,5 +73,12 @@ void attiq_qkf_predict(attiq_qkf *filter, const time_step *step)
     attiq_qkf_add_turn(filter, step->axes.y, step->angle_variance.y);
     attiq_qkf_add_turn(filter, step->axes.z, step->angle_variance.z);
     attiq_qkf_add_bias_noise(filter, step->bias_variance);
+    saturate(filter);
+}
+
+void attiq_qkf_predict_freely(attiq_qkf *filter, const transition *step)
+{
+    const ud_factor factor = factor_of(filter);
+    attiq_transition_apply(step, &factor);
     saturate(filter);
 }

@@ -4,8 +4,12 @@
 
 #include "attiq/qkf.h"
 #include "filters/time_step.h"
+#include "filters/transition.h"
 
 #define attiq_qkf_predict ATTIQ_NAME(qkf_predict)
 void attiq_qkf_predict(attiq_qkf *filter, const time_step *step);
+
+#define attiq_qkf_predict_freely ATTIQ_NAME(qkf_predict_freely)
+void attiq_qkf_predict_freely(attiq_qkf *filter, const transition *step);
 
 #endif

@@ -9,7 +9,7 @@
 /* The turn δ, in reference axes, that takes the estimate to the truth: q = δ q̂. */
 #define STATE_ATTITUDE 0U
 
-/* The gyro's bias less its estimate, in body axes. */
+/* The gyro's bias less its estimate, in body axes. Without the gyro, see motion/motion.h. */
 #define STATE_BIAS 3U
 
 #define CORE_STATES 6U

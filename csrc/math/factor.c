@@ -41,7 +41,21 @@ void attiq_factor_add(const ud_factor *factor, state_vector *v, uint32_t length,
 void attiq_factor_add_noise(const ud_factor *factor, uint32_t state, attiq_real variance)
 {
     state_vector v;
-    state_clear(&v, state);
-    v.at[state] = REAL(1);
-    attiq_factor_add(factor, &v, state + 1U, variance);
+    const attiq_real left = factor_begin_noise(
+        &factor->d[state], &factor->u[factor_start_of(state)], state, v.at, variance);
+    attiq_factor_add(factor, &v, state, left);
+}
+
+void attiq_factor_reset(const ud_factor *factor, uint32_t state, attiq_real variance)
+{
+    state_vector v;
+    attiq_factor_column(factor, state, &v);
+    attiq_factor_add(factor, &v, state, factor->d[state]);
+    for (uint32_t i = 0U; i < state; i++) {
+        factor->u[factor_start_of(state) + i] = REAL(0);
+    }
+    for (uint32_t j = state + 1U; j < state_count(factor->states); j++) {
+        factor->u[factor_start_of(j) + state] = REAL(0);
+    }
+    factor->d[state] = real_max(variance, FACTOR_FLOOR);
 }

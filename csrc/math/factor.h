@@ -76,6 +76,33 @@ INLINED attiq_real factor_rotate(attiq_real *d, attiq_real *column, uint32_t j, 
     return variance * keep;
 }
 
+/* The same for noise on state j alone, whose v begins as zeros and a one. It fills v in. */
+INLINED attiq_real factor_begin_noise(attiq_real *d, attiq_real *column, uint32_t j, attiq_real *v,
+                                      attiq_real variance)
+{
+    const attiq_real grown = *d + variance;
+    const attiq_real keep = *d / grown;
+    UNROLLED
+    for (uint32_t i = 0U; i < j; i++) {
+        v[i] = column[i];
+        column[i] = real_flush(keep * column[i]);
+    }
+    *d = grown;
+    return variance * keep;
+}
+
+/* attiq_factor_add, for a length that the compiler knows, so that v stays in registers. */
+INLINED void factor_add_short(attiq_real *d, attiq_real *u, attiq_real *v, uint32_t length,
+                              attiq_real variance)
+{
+    attiq_real left = variance;
+    UNROLLED
+    for (uint32_t count = length; count > 0U; count--) {
+        const uint32_t j = count - 1U;
+        left = factor_rotate(&d[j], &u[factor_start_of(j)], j, v, left);
+    }
+}
+
 /* Makes the covariance zero. */
 #define attiq_factor_clear ATTIQ_NAME(factor_clear)
 void attiq_factor_clear(const ud_factor *factor);
@@ -96,5 +123,9 @@ void attiq_factor_add(const ud_factor *factor, state_vector *v, uint32_t length,
 /* Adds independent noise to one state. */
 #define attiq_factor_add_noise ATTIQ_NAME(factor_add_noise)
 void attiq_factor_add_noise(const ud_factor *factor, uint32_t state, attiq_real variance);
+
+/* Gives one state this variance, independent of the others, which keep their covariance. */
+#define attiq_factor_reset ATTIQ_NAME(factor_reset)
+void attiq_factor_reset(const ud_factor *factor, uint32_t state, attiq_real variance);
 
 #endif

@@ -20,13 +20,14 @@ void attiq_factor_triple(const attiq_real *d, const attiq_real *u, uint32_t stat
     }
 }
 
-attiq_real attiq_factor_variance(const ud_factor *factor, const linear_row *row, uint32_t length)
+attiq_real attiq_factor_variance(const attiq_real *d, const attiq_real *u, uint32_t states,
+                                 const linear_row *row, uint32_t length)
 {
     row_projection f;
     attiq_real total = REAL(0);
-    attiq_factor_project(factor->u, factor->states, row, 1U, length, &f);
-    for (uint32_t j = 0U; j < factor->states; j++) {
-        total += (factor->d[j] * f.at[j][0]) * f.at[j][0];
+    attiq_factor_project(u, states, row, 1U, length, &f);
+    for (uint32_t j = 0U; j < states; j++) {
+        total += (d[j] * f.at[j][0]) * f.at[j][0];
     }
     return total;
 }

@@ -11,7 +11,8 @@ void attiq_factor_triple(const attiq_real *d, const attiq_real *u, uint32_t stat
 
 /* The variance of h·x, where h is zero from entry `length` on. */
 #define attiq_factor_variance ATTIQ_NAME(factor_variance)
-attiq_real attiq_factor_variance(const ud_factor *factor, const linear_row *row, uint32_t length);
+attiq_real attiq_factor_variance(const attiq_real *d, const attiq_real *u, uint32_t states,
+                                 const linear_row *row, uint32_t length);
 
 /* Multiplies one state by a number above zero. */
 #define attiq_factor_scale ATTIQ_NAME(factor_scale)

@@ -1,30 +1,64 @@
 /* Each function is written for any number of rows, and compiled once for each number, so that what
- * belongs to a row stays in registers. */
+ * belongs to a row stays in registers. For the same reason they take the states in groups. */
 #include "math/factor_update.h"
+
+/* The blocks of states come in threes. */
+#define GROUP 3U
+
+/* Adds what the `count` entries of h from `first` on give to each later state's projection. */
+INLINED void project_group(const attiq_real *u, uint32_t states, const linear_row *row,
+                           uint32_t rows, uint32_t first, uint32_t count,
+                           row_projection *projection)
+{
+    attiq_real h[GROUP][MAX_ROWS];
+    attiq_real size = REAL(0);
+    UNROLLED
+    for (uint32_t k = 0U; k < count; k++) {
+        UNROLLED
+        for (uint32_t r = 0U; r < rows; r++) {
+            h[k][r] = row[r].h.at[first + k];
+            size += real_abs(h[k][r]);
+            UNROLLED
+            for (uint32_t j = first + k + 1U; j < (first + count); j++) {
+                projection->at[j][r] += u[factor_start_of(j) + first + k] * h[k][r];
+            }
+        }
+    }
+    const attiq_real *entries = &u[factor_start_of(first + count) + first];
+    const uint32_t end = (size > REAL(0)) ? states : 0U;
+    for (uint32_t j = first + count; j < end; j++) {
+        UNROLLED
+        for (uint32_t r = 0U; r < rows; r++) {
+            attiq_real sum = projection->at[j][r];
+            UNROLLED
+            for (uint32_t k = 0U; k < count; k++) {
+                sum += entries[k] * h[k][r];
+            }
+            projection->at[j][r] = sum;
+        }
+        entries = &entries[j];
+    }
+}
 
 INLINED void project_rows(const attiq_real *u, uint32_t states, const linear_row *row,
                           uint32_t rows, uint32_t length, row_projection *projection)
 {
-    const attiq_real *column = u;
     EACH_STATE
     for (uint32_t j = 0U; j < states; j++) {
-        const uint32_t count = (j < length) ? j : length;
-        attiq_real f[MAX_ROWS];
         UNROLLED
         for (uint32_t r = 0U; r < rows; r++) {
-            f[r] = (j < length) ? row[r].h.at[j] : REAL(0);
+            projection->at[j][r] = (j < length) ? row[r].h.at[j] : REAL(0);
         }
-        for (uint32_t i = 0U; i < count; i++) {
-            UNROLLED
-            for (uint32_t r = 0U; r < rows; r++) {
-                f[r] += column[i] * row[r].h.at[i];
-            }
+    }
+    const uint32_t grouped = length - (length % GROUP);
+    EACH_STATE
+    for (uint32_t first = 0U; (first + GROUP) <= states; first += GROUP) {
+        if (first < grouped) {
+            project_group(u, states, row, rows, first, GROUP, projection);
         }
-        UNROLLED
-        for (uint32_t r = 0U; r < rows; r++) {
-            projection->at[j][r] = f[r];
-        }
-        column = &column[j];
+    }
+    for (uint32_t first = grouped; first < length; first++) {
+        project_group(u, states, row, rows, first, 1U, projection);
     }
 }
 
@@ -74,11 +108,67 @@ INLINED void update_pivot(attiq_real *d, const attiq_real *projected, uint32_t r
     *d = pivot;
 }
 
+/* What the rows do to the columns of a group. */
+typedef struct {
+    attiq_real *column[GROUP];
+    attiq_real weight[GROUP][MAX_ROWS];
+    attiq_real pull[GROUP][MAX_ROWS];
+} group_update;
+
+/* Updates entry i of the group's columns from `from` up to `count`, and with them that state's
+ * gain.
+ */
+INLINED void update_entries(const group_update *group, uint32_t from, uint32_t count, uint32_t rows,
+                            uint32_t i, const attiq_real *before, attiq_real *after)
+{
+    attiq_real gain[MAX_ROWS];
+    UNROLLED
+    for (uint32_t r = 0U; r < rows; r++) {
+        gain[r] = before[r];
+    }
+    UNROLLED
+    for (uint32_t k = from; k < count; k++) {
+        attiq_real entry = group->column[k][i];
+        UNROLLED
+        for (uint32_t r = 0U; r < rows; r++) {
+            const attiq_real old = gain[r];
+            gain[r] = old + (group->weight[k][r] * entry);
+            entry -= group->pull[k][r] * old;
+        }
+        group->column[k][i] = real_flush(entry);
+    }
+    UNROLLED
+    for (uint32_t r = 0U; r < rows; r++) {
+        after[r] = gain[r];
+    }
+}
+
+INLINED void update_group(const ud_factor *factor, const row_projection *projection, uint32_t rows,
+                          uint32_t first, uint32_t count, update_sums *sums, row_projection *gain)
+{
+    group_update group;
+    UNROLLED
+    for (uint32_t k = 0U; k < count; k++) {
+        group.column[k] = &factor->u[factor_start_of(first + k)];
+        update_pivot(&factor->d[first + k], projection->at[first + k], rows, sums, group.weight[k],
+                     group.pull[k]);
+    }
+    EACH_STATE
+    for (uint32_t i = 0U; i < first; i++) {
+        update_entries(&group, 0U, count, rows, i, gain->at[i], gain->at[i]);
+    }
+    UNROLLED
+    for (uint32_t k = 0U; k < count; k++) {
+        update_entries(&group, k + 1U, count, rows, first + k, group.weight[k],
+                       gain->at[first + k]);
+    }
+}
+
 INLINED void update_rows(const ud_factor *factor, const linear_row *row, uint32_t rows,
                          const row_projection *projection, state_vector *error)
 {
     const uint32_t states = state_count(factor->states);
-    attiq_real *column = factor->u;
+    const uint32_t grouped = states - (states % GROUP);
     row_projection gain;
     update_sums sums;
     UNROLLED
@@ -87,26 +177,11 @@ INLINED void update_rows(const ud_factor *factor, const linear_row *row, uint32_
         vec3_into(sums.shared[r], (attiq_vec3){REAL(0), REAL(0), REAL(0)});
     }
     EACH_STATE
-    for (uint32_t j = 0U; j < states; j++) {
-        attiq_real weight[MAX_ROWS];
-        attiq_real pull[MAX_ROWS];
-        update_pivot(&factor->d[j], projection->at[j], rows, &sums, weight, pull);
-        EACH_STATE
-        for (uint32_t i = 0U; i < j; i++) {
-            attiq_real entry = column[i];
-            UNROLLED
-            for (uint32_t r = 0U; r < rows; r++) {
-                const attiq_real old = gain.at[i][r];
-                gain.at[i][r] = old + (weight[r] * entry);
-                entry -= pull[r] * old;
-            }
-            column[i] = real_flush(entry);
-        }
-        UNROLLED
-        for (uint32_t r = 0U; r < rows; r++) {
-            gain.at[j][r] = weight[r];
-        }
-        column = &column[j];
+    for (uint32_t first = 0U; first < grouped; first += GROUP) {
+        update_group(factor, projection, rows, first, GROUP, &sums, &gain);
+    }
+    for (uint32_t first = grouped; first < states; first++) {
+        update_group(factor, projection, rows, first, 1U, &sums, &gain);
     }
     attiq_real step[MAX_ROWS];
     UNROLLED
@@ -120,6 +195,7 @@ INLINED void update_rows(const ud_factor *factor, const linear_row *row, uint32_
     }
     EACH_STATE
     for (uint32_t j = 0U; j < states; j++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): all are written. */
         attiq_real sum = gain.at[j][0] * step[0];
         UNROLLED
         for (uint32_t r = 1U; r < rows; r++) {

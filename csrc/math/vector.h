@@ -120,6 +120,11 @@ static inline attiq_mat3 mat3_multiply(const attiq_mat3 *a, const attiq_mat3 *b)
                         mat3_apply_transposed(b, a->z)};
 }
 
+static inline attiq_real mat3_determinant(const attiq_mat3 *m)
+{
+    return vec3_dot(m->x, vec3_cross(m->y, m->z));
+}
+
 /* The x with m x = a, by Cramer's rule. Not finite if m has no inverse. */
 static inline attiq_vec3 mat3_solve(const attiq_mat3 *m, attiq_vec3 a)
 {

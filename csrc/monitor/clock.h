@@ -28,9 +28,19 @@ static inline void clock_set(attiq_clock *clock, attiq_time now)
     clock->is_restored = false;
 }
 
+/* Takes the latest stamp that is ahead of the gyro's. */
+static inline void clock_note_lead(attiq_clock *clock, attiq_time stamp)
+{
+    clock->stray = stamp;
+    clock->strays = 1U;
+}
+
 /* Takes a stamp that is out of sequence. True if enough of them have followed one another. */
 static inline bool clock_note_stray(attiq_clock *clock, attiq_time stamp)
 {
+    if ((clock->strays > 0U) && (stamp == clock->stray)) {
+        return false;
+    }
     const bool continues =
         (clock->strays > 0U) && is_in_sequence(time_between(clock->stray, stamp));
     clock->strays = continues ? (clock->strays + 1U) : 1U;

@@ -65,6 +65,9 @@ bool attiq_find_dispute(const attiq_sensor_state *sensor, const gated_sample *sa
         measure_streak(sensor, sample, found);
         return true;
     }
+    if (!sample->should_be_white) {
+        return false;
+    }
     /* The estimate's own error averages out less while the sensor has no part in it. */
     const attiq_real own = sensor->standing.is_dropped ? REAL(4) : REAL(1);
     const attiq_real share = noise_share(evidence, is_strict ? REAL(0) : LEAST_SHARE);

@@ -5,10 +5,11 @@
 #include "monitor/sensors.h"
 #include "monitor/standing.h"
 
-/* s in which each fades by a factor of e. A sensor's error comes and goes along the orbit. */
+/* s in which each fades by a factor of e. A sensor's error comes and goes along the orbit, and what
+ * is known of the gyro's noise must outlast an eclipse, in which little shows it. */
 #define LASTING_TIME REAL(1000)
 #define DISPUTED_TIME REAL(100)
-#define NOISE_TIME REAL(1000)
+#define NOISE_TIME REAL(4000)
 
 /* s. Silence is no agreement, so a dispute outlasts an eclipse or a blinding of either side. */
 #define ADJOURNED_TIME REAL(6000)
@@ -32,23 +33,31 @@ static uint32_t sensors_in_use(const attiq_monitor *monitor)
     return used;
 }
 
-static bool rests_on_one_direction(const attiq_monitor *monitor)
+bool attiq_rests_on_one_direction(const attiq_monitor *monitor)
 {
     const uint32_t used = sensors_in_use(monitor);
     return (used != 0U) && !fix_attitude(used);
 }
 
+static bool is_undecided(const attiq_monitor *monitor)
+{
+    bool found = false;
+    for (uint32_t i = 0U; i < SENSORS; i++) {
+        const attiq_standing *const standing = &monitor->sensor[i].standing;
+        found = found || is_accused_of(standing, ATTIQ_CAUSE_DISPUTED) ||
+                is_accused_of(standing, ATTIQ_CAUSE_OUTRANKED);
+    }
+    return found;
+}
+
 static bool is_adjourned(const attiq_monitor *monitor)
 {
-    bool is_undecided = false;
     bool is_missed = false;
     for (uint32_t i = 0U; i < SENSORS; i++) {
         const attiq_sensor_state *const sensor = &monitor->sensor[i];
-        is_undecided = is_undecided || is_accused_of(&sensor->standing, ATTIQ_CAUSE_DISPUTED) ||
-                       is_accused_of(&sensor->standing, ATTIQ_CAUSE_OUTRANKED);
         is_missed = is_missed || (is_absent(sensor) && (sensor->age < ADJOURNED_TIME));
     }
-    return is_undecided && is_missed;
+    return is_missed && is_undecided(monitor);
 }
 
 void attiq_doubt_wildness(attiq_monitor *monitor)
@@ -59,6 +68,12 @@ void attiq_doubt_wildness(attiq_monitor *monitor)
     }
 }
 
+void attiq_drop_doubts(attiq_monitor *monitor)
+{
+    const bool stands = is_trusted(monitor) && is_undecided(monitor);
+    monitor->doubt = (attiq_doubt){stands ? monitor->doubt.lasting : REAL(0), REAL(0), REAL(0)};
+}
+
 void attiq_fade_doubts(attiq_monitor *monitor, attiq_real duration)
 {
     attiq_doubt *const doubt = &monitor->doubt;
@@ -66,7 +81,7 @@ void attiq_fade_doubts(attiq_monitor *monitor, attiq_real duration)
     const bool waits = is_adjourned(monitor);
     doubt->lasting = faded(doubt->lasting, duration, waits ? ADJOURNED_TIME : LASTING_TIME);
     doubt->disputed = faded(doubt->disputed, duration, waits ? ADJOURNED_TIME : DISPUTED_TIME);
-    if ((noise > REAL(0)) && rests_on_one_direction(monitor)) {
+    if ((noise > REAL(0)) && attiq_rests_on_one_direction(monitor)) {
         raise_doubt(&doubt->disputed, noise * UNSEEN_TIME);
     }
     monitor->gyro.added_noise =

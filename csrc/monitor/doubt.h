@@ -26,9 +26,16 @@ static inline bool has_doubts(const attiq_monitor *monitor)
            REAL(0);
 }
 
+#define attiq_rests_on_one_direction ATTIQ_NAME(rests_on_one_direction)
+bool attiq_rests_on_one_direction(const attiq_monitor *monitor);
+
 /* For a wild sensor. If no other is sound, it may as well be the gyro that is wild. */
 #define attiq_doubt_wildness ATTIQ_NAME(doubt_wildness)
 void attiq_doubt_wildness(attiq_monitor *monitor);
+
+/* Before a restart. That of a trusted estimate settles no dispute between two sensors. */
+#define attiq_drop_doubts ATTIQ_NAME(drop_doubts)
+void attiq_drop_doubts(attiq_monitor *monitor);
 
 /* Lets `duration` seconds pass. */
 #define attiq_fade_doubts ATTIQ_NAME(fade_doubts)

@@ -15,6 +15,9 @@
 
 #define STRAYS_OF_WILD 8U
 
+/* rad². Within about 1°, believing the wrong sensor does less harm than ignoring the right one. */
+#define SLIGHT_ERROR REAL(4e-4)
+
 /* rad², more than any turn has. */
 #define LARGEST_SQUARE REAL(4)
 

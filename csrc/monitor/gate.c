@@ -65,6 +65,7 @@ attiq_real attiq_measure_innovation(attiq_sensor_report *report, const observati
     sum_variances(measurement, projected, sample);
     const attiq_real square =
         attiq_normalised_innovation(projected, measurement, &report->variance);
+    report->variance = real_min(report->variance, REAL(1e18));
     report->normalised = real_flush(square / REAL(measurement->rows));
     return square;
 }

@@ -2,22 +2,34 @@
 #ifndef ATTIQ_MONITOR_GYRO_WATCH_H
 #define ATTIQ_MONITOR_GYRO_WATCH_H
 
-#include "attiq/state.h"
 #include "math/vector.h"
+#include "monitor/pulse.h"
 
-/* A noisy gyro whose reading has been the same for this many steps is frozen. */
-#define REPEATS_OF_FROZEN 4U
-#define UNREST_OF_NOISE 16U
+/* s. A jolt may pass max_acceleration for less than this long. */
+#define JOLT_TIME REAL(0.5)
 
-static inline bool gyro_is_frozen(const attiq_gyro_watch *watch)
+/* rad/s by which the body's rate can change in that time. */
+static inline attiq_real possible_change(const attiq_gyro_settings *settings, attiq_real duration)
 {
-    return watch->repeats >= REPEATS_OF_FROZEN;
+    return settings->max_acceleration * real_max(duration, JOLT_TIME);
 }
 
 /* rad²/s per axis, and no less than a good gyro's. */
 static inline attiq_real stated_noise(const attiq_gyro_settings *settings)
 {
     return real_max(vec3_square(settings->noise.angle_random_walk) / REAL(3), REAL(1e-12));
+}
+
+static inline bool gyro_is_out(const attiq_gyro_watch *watch)
+{
+    return watch->pulse.cause != (uint8_t)ATTIQ_CAUSE_NONE;
+}
+
+/* Whether the other sensors have added more to its noise than one dispute can. */
+static inline bool gyro_is_refuted(const attiq_gyro_watch *watch,
+                                   const attiq_gyro_settings *settings)
+{
+    return watch->added_noise > (REAL(4) * stated_noise(settings));
 }
 
 /* What the gyro gave in one covariance step. */

@@ -34,12 +34,14 @@ attiq_health attiq_health_of(const attiq_monitor *monitor, uint32_t sensor)
 attiq_health attiq_gyro_health(const attiq_gyro_watch *watch, const attiq_gyro_settings *settings)
 {
     const attiq_real stated = stated_noise(settings);
-    const bool is_refuted =
-        watch->added_noise > (REAL(4) * stated); /* more than one dispute adds */
+    const bool is_refuted = gyro_is_refuted(watch, settings);
     const attiq_health health = {
         (uint32_t)ATTIQ_USED, (uint32_t)ATTIQ_CAUSE_NONE,
         is_refuted ? real_sqrt(REAL(1) + (watch->added_noise / stated)) : REAL(1), REAL(0)};
-    if (gyro_is_frozen(watch)) {
+    if (gyro_is_out(watch)) {
+        return found(health, ATTIQ_DROPPED, watch->pulse.cause);
+    }
+    if (has_stopped(&watch->pulse)) {
         return found(health, ATTIQ_DROPPED, (uint32_t)ATTIQ_CAUSE_FROZEN);
     }
     if (watch->spike > REAL(0)) {

@@ -41,7 +41,7 @@ static void lose_trust(attiq_monitor *monitor, attiq_real variance, bool by_faul
     attiq_modes *const modes = &monitor->modes;
     if (is_trusted(monitor)) {
         modes->mode = by_fault ? (uint32_t)ATTIQ_LOST : (uint32_t)ATTIQ_ACQUIRING;
-        modes->lost_at = monitor->clock.now;
+        modes->is_newly_lost = true;
         modes->was_trusted = true;
     }
     if (variance > ASTRAY_VARIANCE) {
@@ -67,6 +67,14 @@ void attiq_monitor_start(attiq_monitor *monitor, const attiq_settings *settings,
     }
 }
 
+void attiq_review_trust(attiq_monitor *monitor, const attiq_settings *settings, attiq_real variance,
+                        bool was_blind)
+{
+    if (!sigma_is_below(with_floor(monitor, variance), REAL(2) * settings->max_sigma)) {
+        lose_trust(monitor, variance, was_blind);
+    }
+}
+
 void attiq_monitor_step(attiq_monitor *monitor, const attiq_settings *settings, attiq_real duration,
                         attiq_real variance, bool was_blind)
 {
@@ -75,12 +83,11 @@ void attiq_monitor_step(attiq_monitor *monitor, const attiq_settings *settings, 
         monitor->sensor[i].age = real_min(monitor->sensor[i].age + duration, LONG_AGO);
     }
     modes->idle = real_min(modes->idle + duration, LONG_AGO);
+    modes->is_newly_lost = false;
     if (has_doubts(monitor)) {
         attiq_fade_doubts(monitor, duration);
     }
-    if (!sigma_is_below(with_floor(monitor, variance), REAL(2) * settings->max_sigma)) {
-        lose_trust(monitor, variance, was_blind);
-    }
+    attiq_review_trust(monitor, settings, variance, was_blind);
     if ((modes->mode == (uint32_t)ATTIQ_TRACKING) && (modes->idle > settings->coast_after)) {
         modes->mode = (uint32_t)ATTIQ_COASTING;
     }
@@ -113,13 +120,13 @@ void attiq_monitor_restart(attiq_monitor *monitor, attiq_real variance)
     if (!is_trusted(monitor)) {
         monitor->gyro.added_noise = REAL(0); /* a wrong lock passes for a noisy gyro */
     }
+    attiq_drop_doubts(monitor);
     lose_trust(monitor, variance, true);
     forget_coverage(&monitor->modes);
     monitor->modes.measurements = 0U;
     monitor->modes.was_trusted = false;
     monitor->modes.attempts++;
     monitor->flags |= ATTIQ_FLAG_RESTARTED;
-    monitor->doubt = (attiq_doubt){REAL(0), REAL(0), REAL(0)};
     for (uint32_t i = 0U; i < SENSORS; i++) {
         attiq_clear_evidence(&monitor->sensor[i].evidence);
         monitor->sensor[i].standing.is_dropped = false;
@@ -173,7 +180,7 @@ void attiq_monitor_heard(attiq_monitor *monitor, uint32_t sensor)
     modes->measurements = count_up(modes->measurements, UINT32_MAX);
     /* `lost` outlasts its own time stamp, so that a reader of the estimate gets to see it. */
     if ((modes->mode == (uint32_t)ATTIQ_UNINITIALISED) ||
-        ((modes->mode == (uint32_t)ATTIQ_LOST) && (modes->lost_at != monitor->clock.now))) {
+        ((modes->mode == (uint32_t)ATTIQ_LOST) && !modes->is_newly_lost)) {
         modes->mode = (uint32_t)ATTIQ_ACQUIRING;
     }
 }

@@ -17,7 +17,13 @@ static inline bool sigma_is_below(attiq_real variance, attiq_real limit)
 void attiq_monitor_start(attiq_monitor *monitor, const attiq_settings *settings,
                          attiq_real variance);
 
-/* After a covariance step. `was_blind` says that a fault of the gyro or the clock had a part. */
+/* Ends the trust if sigma has grown too large. `was_blind` says that a fault of the gyro or the
+ * clock had a part. */
+#define attiq_review_trust ATTIQ_NAME(review_trust)
+void attiq_review_trust(attiq_monitor *monitor, const attiq_settings *settings, attiq_real variance,
+                        bool was_blind);
+
+/* After a covariance step. It reviews the trust too. */
 #define attiq_monitor_step ATTIQ_NAME(monitor_step)
 void attiq_monitor_step(attiq_monitor *monitor, const attiq_settings *settings, attiq_real duration,
                         attiq_real variance, bool was_blind);

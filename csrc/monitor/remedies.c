@@ -1,5 +1,6 @@
 #include "monitor/remedies.h"
 
+#include "monitor/agility.h"
 #include "monitor/doubt.h"
 #include "monitor/gyro_watch.h"
 #include "monitor/modes.h"
@@ -128,18 +129,30 @@ static bool has_company(const attiq_monitor *monitor, uint32_t sensor)
     return found;
 }
 
-/* Unless a sensor has misled the estimate, or it has leapt, the gyro is worse than stated. */
-static void blame_gyro(const hearing *court, attiq_real duration)
+static void add_gyro_noise(const hearing *court, attiq_real noise)
 {
     attiq_monitor *const monitor = court->monitor;
+    const attiq_real added = monitor->gyro.added_noise;
+    const attiq_real most = NOISE_GROWTH * (added + stated_noise(&court->settings->gyro));
+    monitor->gyro.added_noise = real_min(added + real_min(noise, most), REAL(1));
+    monitor->flags |= ATTIQ_FLAG_GYRO_FAILING;
+}
+
+/* Unless a sensor has misled the estimate, or it has leapt, the gyro is worse than stated, or else
+ * the model that stands in for it. */
+static void blame_motion(const hearing *court, attiq_real duration)
+{
     const attiq_real size = court->heard->found.turn;
-    if ((court->votes.opponents == 0U) && !has_jumped(&court->state->evidence) &&
-        (size < GROSS_ERROR)) {
-        monitor->flags |= ATTIQ_FLAG_GYRO_FAILING;
-        const attiq_real added = monitor->gyro.added_noise;
-        const attiq_real most = NOISE_GROWTH * (added + stated_noise(&court->settings->gyro));
-        monitor->gyro.added_noise =
-            real_min(added + real_min(real_flush(size / duration), most), REAL(1));
+    if ((court->votes.opponents != 0U) || has_jumped(&court->state->evidence) ||
+        (size >= GROSS_ERROR)) {
+        return;
+    }
+    if (!gyro_is_out(&court->monitor->gyro)) {
+        add_gyro_noise(court, real_flush(size / duration));
+    } else if (is_trusted(court->monitor)) {
+        attiq_raise_wander(court->monitor, court->settings, wander_of(size, duration));
+    } else {
+        /* A wrong lock would pass for a torque. */
     }
 }
 
@@ -154,7 +167,7 @@ static void mend_estimate(const hearing *court)
         fix_attitude(court->votes.supporters | court->votes.bystanders | sensor_bit(heard->sensor));
     const bool is_wrong_lock = !is_confirmed && !monitor->modes.is_fixed &&
                                !monitor->modes.was_trusted && !has_company(monitor, heard->sensor);
-    blame_gyro(court, duration);
+    blame_motion(court, duration);
     widen(court->needed, heard->found.turn, duration);
     if (is_wrong_lock || !heard->can_widen) {
         court->needed->must_restart = attiq_may_restart(monitor);

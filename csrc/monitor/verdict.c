@@ -7,9 +7,6 @@
 #include "monitor/sensors.h"
 #include "monitor/standing.h"
 
-/* rad². Within about 1°, believing the wrong sensor does less harm than ignoring the right one. */
-#define SLIGHT_ERROR REAL(4e-4)
-
 /* rad². An attempt that is 18° from a sensor has failed, unless the votes are against that. */
 #define FAILED_ATTEMPT REAL(0.1)
 

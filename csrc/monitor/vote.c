@@ -26,6 +26,7 @@ typedef struct {
     uint32_t sensor;
     attiq_vec3 turn;
     attiq_real variance;
+    attiq_real left; /* the share of it that a sensor heard just after its update would find */
 } testimony;
 
 static int32_t weight_of(const attiq_monitor *monitor, const attiq_settings *settings,
@@ -50,14 +51,15 @@ static testimony testimony_of(const attiq_monitor *monitor, uint32_t sensor, boo
     const attiq_evidence *const evidence = &state->evidence;
     const attiq_real variance = real_abs(state->report.variance);
     const attiq_real of_mean = (MEAN_SHARE * noise_share(evidence, REAL(0.25))) * variance;
+    const attiq_real left = real_min(evidence->noise / variance, REAL(1));
     if (!is_sudden && (evidence->streak <= 1U) && (of_mean <= evidence->noise)) {
-        return (testimony){sensor, vec3_scale(evidence->mean.turn, real_sqrt(variance)), of_mean};
+        return (testimony){sensor, vec3_scale(evidence->mean.turn, real_sqrt(variance)), of_mean,
+                           state->standing.is_dropped ? REAL(1) : left};
     }
     if ((evidence->streak > 0U) || state->standing.is_dropped) {
-        return (testimony){sensor, evidence->latest.turn, variance};
+        return (testimony){sensor, evidence->latest.turn, variance, REAL(1)};
     }
-    const attiq_real left = real_min(evidence->noise / variance, REAL(1)); /* after its update */
-    return (testimony){sensor, vec3_scale(evidence->latest.turn, left), evidence->noise};
+    return (testimony){sensor, vec3_scale(evidence->latest.turn, left), evidence->noise, REAL(1)};
 }
 
 /* One direction vouches for two axes, never three. So two directions share only the axis across
@@ -76,18 +78,20 @@ static attiq_vec3 shared_part(const attiq_monitor *monitor, uint32_t one, uint32
     return vec3_add_scaled(turn, blind, -vec3_dot(turn, blind));
 }
 
-/* rad², or zero if it may come from noise, from the time between the two samples while the
- * estimate runs away from both, or from the curvature of large turns. */
+/* rad², or zero if it may come from noise, from the time or the update between the two samples
+ * while the estimate runs away from both, or from the curvature of large turns. */
 static attiq_real discrepancy_of(const attiq_monitor *monitor, const testimony *one,
                                  const testimony *other)
 {
     const attiq_vec3 a = vec3_flush(shared_part(monitor, one->sensor, other->sensor, one->turn));
     const attiq_vec3 b = vec3_flush(shared_part(monitor, one->sensor, other->sensor, other->turn));
     const attiq_real square = vec3_square(vec3_subtract(a, b));
+    const attiq_real in_turn = real_min(vec3_square(vec3_add_scaled(b, a, -one->left)),
+                                        vec3_square(vec3_add_scaled(a, b, -other->left)));
     const attiq_real curved = real_flush(vec3_square(one->turn) * vec3_square(other->turn));
     const attiq_real allowed = (BEYOND_CHANCE * (one->variance + other->variance)) +
                                (REAL(0.25) * (real_max(vec3_square(a), vec3_square(b)) + curved));
-    return (square > allowed) ? square : REAL(0);
+    return (real_min(square, in_turn) > allowed) ? square : REAL(0);
 }
 
 static bool is_young(const attiq_evidence *evidence)

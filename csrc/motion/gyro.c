@@ -2,27 +2,29 @@
 
 #include "math/trig.h"
 
-/* The mean of the body's axes over a steady turn that ends at `axes`. At a radian per sample the
- * axes at the end alone would send the bias's effect the wrong way. */
-static attiq_mat3 mean_axes(const attiq_mat3 *axes, attiq_vec3 angle)
+INLINED attiq_vec3 mean_axis(const attiq_vec3 *axis, attiq_vec3 pole, attiq_real back,
+                             attiq_real inward)
 {
-    const attiq_real x = vec3_square(angle);
+    const attiq_vec3 last = vec3_load(axis);
+    const attiq_vec3 swept = vec3_cross(pole, last);
+    return vec3_add_scaled(vec3_add_scaled(last, swept, -back), vec3_cross(pole, swept), inward);
+}
+
+void attiq_mean_axes(const attiq_mat3 *axes, const attiq_vec3 *turn, attiq_mat3 *mean)
+{
+    const attiq_real x = vec3_square(vec3_load(turn));
     attiq_real back = REAL(0.5) - (x * (REAL(1.0 / 24.0) - (x * REAL(1.0 / 720.0))));
     attiq_real inward = REAL(1.0 / 6.0) - (x * (REAL(1.0 / 120.0) - (x * REAL(1.0 / 5040.0))));
     if (x > REAL(0.25)) {
         const attiq_real size = real_sqrt(x);
-        const sin_cos turn = attiq_sin_cos(size);
-        back = (REAL(1) - turn.cos) / x;
-        inward = (size - turn.sin) / (x * size);
+        const sin_cos whole = attiq_sin_cos(size);
+        back = (REAL(1) - whole.cos) / x;
+        inward = (size - whole.sin) / (x * size);
     }
-    const attiq_vec3 pole = mat3_apply_transposed(axes, angle);
-    attiq_vec3 rows[3] = {axes->x, axes->y, axes->z};
-    for (uint32_t i = 0U; i < 3U; i++) {
-        const attiq_vec3 swept = vec3_cross(pole, rows[i]);
-        rows[i] = vec3_add_scaled(vec3_add_scaled(rows[i], swept, -back), vec3_cross(pole, swept),
-                                  inward);
-    }
-    return (attiq_mat3){rows[0], rows[1], rows[2]};
+    const attiq_vec3 pole = mat3_apply_transposed(axes, vec3_load(turn));
+    vec3_store(&mean->x, mean_axis(&axes->x, pole, back, inward));
+    vec3_store(&mean->y, mean_axis(&axes->y, pole, back, inward));
+    vec3_store(&mean->z, mean_axis(&axes->z, pole, back, inward));
 }
 
 void attiq_gyro_step(const attiq_mean *mean, const attiq_pending *pending,
@@ -33,7 +35,8 @@ void attiq_gyro_step(const attiq_mean *mean, const attiq_pending *pending,
     step->axes = quat_axes(mean->attitude.quaternion);
     step->angle_variance = gyro_angle_variance(pending, noise, blind_variance);
     step->bias_variance = vec3_scale(vec3_squares(noise->rate_random_walk), step->duration);
-    const attiq_mat3 swept = mean_axes(&step->axes, step->angle);
+    attiq_mat3 swept;
+    attiq_mean_axes(&step->axes, &step->angle, &swept);
     step->coupled[0] = (coupling){STATE_BIAS, swept.x};
     step->coupled[1] = (coupling){STATE_BIAS + 1U, swept.y};
     step->coupled[2] = (coupling){STATE_BIAS + 2U, swept.z};
@@ -46,13 +49,13 @@ void attiq_gyro_step(const attiq_mean *mean, const attiq_pending *pending,
 #define LEAST_CHANGE REAL(8)
 #define CHANGING_STEPS 32U
 
-attiq_vec3 attiq_rate_without_noise(const time_step *step, attiq_steady_rate *steady)
+attiq_vec3 attiq_rate_without_noise(const attiq_span *span, attiq_real variance,
+                                    attiq_steady_rate *steady)
 {
-    const attiq_real per_second = REAL(1) / real_max(step->duration, REAL(1e-9));
-    const attiq_vec3 measured = vec3_flush(vec3_scale(step->angle, per_second));
+    const attiq_vec3 measured = rate_over(span);
     const attiq_vec3 moved =
-        vec3_flush(vec3_scale(vec3_subtract(measured, steady->rate), step->duration));
-    if (vec3_square(moved) > ((LEAST_CHANGE * LEAST_CHANGE) * mean_angle_variance(step))) {
+        vec3_flush(vec3_scale(vec3_subtract(measured, steady->rate), span->duration));
+    if (vec3_square(moved) > ((LEAST_CHANGE * LEAST_CHANGE) * variance)) {
         *steady = (attiq_steady_rate){measured, CHANGING_STEPS};
     }
     if (steady->changing == 0U) {

@@ -9,6 +9,9 @@
 /* An interval of more than this many gyro periods is a gap. */
 #define GAP_PERIODS REAL(4)
 
+/* With each sample. */
+#define PERIOD_DECAY REAL(0.9375)
+
 /* s. The rate is taken to change at max_acceleration for at most this long. */
 #define LONGEST_RAMP REAL(10)
 
@@ -26,6 +29,11 @@ static inline attiq_vec3 gyro_angle(const attiq_mean *mean, attiq_vec3 rate, att
     return vec3_scale(vec3_subtract(rate, mean->bias), duration);
 }
 
+static inline attiq_vec3 rate_over(const attiq_span *span)
+{
+    return vec3_flush(vec3_scale(span->angle, REAL(1) / real_max(span->duration, REAL(1e-9))));
+}
+
 /* rad² about each body axis. `blind_variance` is for motion that the gyro missed. */
 static inline attiq_vec3 gyro_angle_variance(const attiq_pending *pending,
                                              const attiq_gyro_noise *noise,
@@ -41,6 +49,20 @@ static inline attiq_vec3 gyro_angle_variance(const attiq_pending *pending,
                            vec3_squares(noise->angle_random_walk), span->duration);
 }
 
+/* (rad/s)² per axis: the white noise of one sample. */
+static inline attiq_real gyro_rate_variance(const attiq_gyro_state *gyro,
+                                            const attiq_gyro_noise *noise)
+{
+    const attiq_real period = (gyro->period > REAL(1e-9)) ? gyro->period : REAL(1);
+    const attiq_real each = real_flush(noise->angle_noise / period);
+    return (vec3_square(vec3_flush(noise->angle_random_walk)) / (REAL(3) * period)) + (each * each);
+}
+
+/* The mean of the body's axes over a steady turn that ends at `axes`. At a radian per sample the
+ * axes at the end alone would send the bias's effect the wrong way. */
+#define attiq_mean_axes ATTIQ_NAME(mean_axes)
+void attiq_mean_axes(const attiq_mat3 *axes, const attiq_vec3 *turn, attiq_mat3 *mean);
+
 /* Φ and Q, for motion that the mean has been turned through. */
 #define attiq_gyro_step ATTIQ_NAME(gyro_step)
 void attiq_gyro_step(const attiq_mean *mean, const attiq_pending *pending,
@@ -48,9 +70,11 @@ void attiq_gyro_step(const attiq_mean *mean, const attiq_pending *pending,
 
 #if ATTIQ_WITH_LEARNING
 /* Were Φ always built from the measured rate, the gyro's own noise would pass for motion, and a
- * body at rest would seem to reveal every matrix. */
+ * body at rest would seem to reveal every matrix. `variance` is that noise's in the span, per axis.
+ */
 #define attiq_rate_without_noise ATTIQ_NAME(rate_without_noise)
-attiq_vec3 attiq_rate_without_noise(const time_step *step, attiq_steady_rate *steady);
+attiq_vec3 attiq_rate_without_noise(const attiq_span *span, attiq_real variance,
+                                    attiq_steady_rate *steady);
 
 /* Adds the gyro's matrix, whose states begin at `first`, to a step. */
 #define attiq_gyro_couple_matrix ATTIQ_NAME(gyro_couple_matrix)

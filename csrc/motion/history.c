@@ -1,5 +1,18 @@
 #include "motion/history.h"
 
+static void shift_span(attiq_span *span, attiq_vec3 change)
+{
+    span->angle = vec3_flush(vec3_add_scaled(span->angle, change, -span->duration));
+}
+
+void attiq_history_shift(attiq_history *history, attiq_vec3 change)
+{
+    shift_span(&history->open, change);
+    for (uint32_t i = 0U; i < HISTORY_SLOTS; i++) {
+        shift_span(&history->closed[i], change);
+    }
+}
+
 bool attiq_history_turn(const attiq_history *history, attiq_real age, attiq_vec3 bias,
                         attiq_quat *turn)
 {

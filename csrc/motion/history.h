@@ -29,6 +29,10 @@ static inline void history_add(attiq_history *history, attiq_vec3 angle, attiq_r
     }
 }
 
+/* Takes `change` from every rate in it. */
+#define attiq_history_shift ATTIQ_NAME(history_shift)
+void attiq_history_shift(attiq_history *history, attiq_vec3 change);
+
 /* The body's turn over the last `age` seconds. False if the history does not reach that far. */
 #define attiq_history_turn ATTIQ_NAME(history_turn)
 bool attiq_history_turn(const attiq_history *history, attiq_real age, attiq_vec3 bias,

@@ -1,24 +1,22 @@
 #include "motion/motion.h"
 
-static void shift_span(attiq_span *span, attiq_vec3 change)
-{
-    span->angle = vec3_flush(vec3_add_scaled(span->angle, change, -span->duration));
-}
-
 void attiq_motion_shift(attiq_motion *motion, attiq_vec3 change)
 {
     motion->gyro.rate = vec3_flush(vec3_subtract(motion->gyro.rate, change));
-    shift_span(&motion->history.open, change);
-    for (uint32_t i = 0U; i < HISTORY_SLOTS; i++) {
-        shift_span(&motion->history.closed[i], change);
-    }
+    attiq_history_shift(&motion->history, change);
+}
+
+void attiq_motion_rebase(attiq_motion *motion, attiq_mean *mean, attiq_vec3 bias)
+{
+    attiq_motion_shift(motion, vec3_subtract(mean->bias, bias));
+    mean->bias = bias;
 }
 
 void attiq_motion_step(attiq_motion *motion, const attiq_mean *mean, const attiq_settings *settings,
                        attiq_real blind_variance, time_step *step)
 {
     attiq_gyro_step(mean, &motion->pending, &settings->gyro.noise, blind_variance, step);
-    motion->pending = (attiq_pending){{vec3_all(REAL(0)), REAL(0)}, 0U};
+    motion_clear_pending(motion);
 }
 
 bool attiq_motion_carry(const attiq_motion *motion, const attiq_mean *mean,
@@ -34,7 +32,11 @@ bool attiq_motion_carry(const attiq_motion *motion, const attiq_mean *mean,
                attiq_history_turn(&motion->history, age, mean->bias, &since->turn);
     }
     /* The turn that is still to come is taken to be like the last, which is less noisy than the
-     * latest rate. */
+     * latest rate. Beyond the gyro's next sample it may be anything. */
+    const attiq_real beyond = real_max(-age - motion->gyro.period, REAL(0));
+    const attiq_real guessed = manoeuvre_variance(settings->gyro.max_acceleration, beyond);
+    since->variance += guessed;
+    since->is_guessed = guessed > REAL(1e-8);
     if (attiq_history_turn(&motion->history, -age, mean->bias, &since->turn)) {
         since->turn = quat_conjugate(since->turn);
     } else {

@@ -64,13 +64,9 @@ attiq_status attiq_runner_configure(attiq_runner *runner, const uint8_t *blob, s
     return attiq_configure(&runner->estimator, &runner->settings);
 }
 
-void attiq_runner_step(attiq_runner *runner, const attiq_row *row, attiq_estimate *estimate)
+static void add_measurements(attiq_runner *runner, const attiq_row *row)
 {
     attiq_estimator *const estimator = &runner->estimator;
-    const bool has_gyro = has_bit(row->present, ATTIQ_GYRO_BIT);
-    if (has_gyro && !has_bit(row->invalid, ATTIQ_GYRO_BIT)) {
-        (void)attiq_add_gyro(estimator, row->time, vec3_load(&row->gyro));
-    }
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_TRACKERS; i++) {
         const uint32_t bit = (uint32_t)ATTIQ_VECTORS + i;
         if (has_bit(row->present, bit)) {
@@ -87,8 +83,47 @@ void attiq_runner_step(attiq_runner *runner, const attiq_row *row, attiq_estimat
             (void)attiq_ahrs_add_vector(&runner->ahrs, estimator, i, &sample);
         }
     }
-    attiq_get_estimate(estimator, estimate);
-    if (has_gyro || (estimator->motion.gyro.period <= REAL(0))) {
+}
+
+/* A row for which the gyro is overdue would otherwise have the attitude of an earlier time. */
+static void read_without_gyro(attiq_estimator *estimator, attiq_time time, attiq_estimate *estimate)
+{
+    const attiq_real period = estimator->motion.gyro.period;
+    (void)attiq_add_time(estimator, time);
+    const attiq_real lead = real_seconds(time_between(estimator->monitor.clock.now, time));
+    if ((period > REAL(0)) && (lead >= period) &&
+        ((estimator->monitor.flags & ATTIQ_FLAG_CLOCK) == 0U)) {
+        (void)attiq_predict_estimate(estimator, time, estimate);
+    } else {
+        attiq_get_estimate(estimator, estimate);
+    }
+}
+
+void attiq_runner_step(attiq_runner *runner, const attiq_row *row, attiq_estimate *estimate)
+{
+    attiq_estimator *const estimator = &runner->estimator;
+    const attiq_gyro_state *const gyro = &estimator->motion.gyro;
+    const uint32_t usable = row->present & ~row->invalid;
+    if (has_bit(usable, ATTIQ_WHEELS_BIT)) {
+        (void)attiq_add_wheels(estimator, row->time, row->wheels);
+    }
+    const bool is_timed =
+        has_bit(usable, ATTIQ_GYRO_BIT) &&
+        (attiq_add_gyro(estimator, row->time, vec3_load(&row->gyro)) != ATTIQ_BAD_VALUE);
+    add_measurements(runner, row);
+    if (has_bit(usable, ATTIQ_POSITION_BIT)) {
+        (void)attiq_add_position(estimator, row->time, row->position);
+    }
+    if (has_bit(usable, ATTIQ_DIPOLE_BIT)) {
+        (void)attiq_add_dipole(estimator, row->time, row->dipole);
+    }
+    if (is_timed) {
+        attiq_get_estimate(estimator, estimate);
+    } else {
+        read_without_gyro(estimator, row->time, estimate);
+    }
+    if (has_bit(row->present, ATTIQ_GYRO_BIT) || (gyro->period <= REAL(0)) ||
+        (gyro->silence > REAL(0))) {
         attiq_clear_flags(estimator);
     }
 }

@@ -1,5 +1,7 @@
 #include "sensors/calibration.h"
 
+#include "motion/body.h"
+
 static bool has_magnetometer(const attiq_settings *settings)
 {
     bool found = false;
@@ -21,7 +23,7 @@ static attiq_real prior_sigma(const attiq_settings *settings, uint32_t block)
     if (block >= BLOCK_MATRIX) {
         return settings->vector[block - BLOCK_MATRIX].matrix_sigma;
     }
-    if (block == BLOCK_GYRO_MATRIX) {
+    if (block == BLOCK_MOTION) {
         return settings->gyro.matrix_sigma;
     }
     if (block >= BLOCK_OFFSET) { /* an offset that is known at first may still walk */
@@ -33,7 +35,7 @@ static attiq_real prior_sigma(const attiq_settings *settings, uint32_t block)
 
 uint32_t attiq_blocks_of(const attiq_settings *settings)
 {
-    uint32_t blocks = 0U;
+    uint32_t blocks = has_body(settings) ? (WITH_BODY | block_bit(BLOCK_MOTION)) : 0U;
     for (uint32_t block = 0U; block < BLOCKS; block++) {
         blocks |= (prior_sigma(settings, block) > REAL(0)) ? block_bit(block) : 0U;
     }
@@ -52,7 +54,7 @@ void attiq_start_calibrations(attiq_learnt *learnt, const attiq_settings *settin
     if (!has_block(kept, BLOCK_FIELD)) {
         learnt->field = vec3_all(REAL(0));
     }
-    if (!has_block(kept, BLOCK_GYRO_MATRIX)) {
+    if (!has_block(kept, BLOCK_MOTION)) {
         learnt->gyro = settings->gyro.calibration.matrix;
     }
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
@@ -124,15 +126,16 @@ void attiq_correct_block(attiq_learnt *learnt, uint32_t block, const attiq_real 
     const attiq_vec3 first = vec3_from(correction);
     if (block >= BLOCK_MOUNTING) {
         correct_mounting(learnt, block - BLOCK_MOUNTING, first);
-    } else if (block >= BLOCK_GYRO_MATRIX) {
+    } else if (block >= BLOCK_MOTION) {
         const attiq_mat3 error = {first, vec3_from(&correction[3]), vec3_from(&correction[6])};
-        correct_matrix((block == BLOCK_GYRO_MATRIX) ? &learnt->gyro
-                                                    : &learnt->vector[block - BLOCK_MATRIX].matrix,
+        correct_matrix((block == BLOCK_MOTION) ? &learnt->gyro
+                                               : &learnt->vector[block - BLOCK_MATRIX].matrix,
                        &error);
     } else if (block >= BLOCK_OFFSET) {
         attiq_calibration *const calibration = &learnt->vector[block - BLOCK_OFFSET];
-        calibration->offset = vec3_flush(
-            vec3_add_scaled(calibration->offset, first, REAL(1) / mat3_gain(&calibration->matrix)));
+        const attiq_real gain = real_max(mat3_gain(&calibration->matrix), REAL(1e-12));
+        calibration->offset =
+            vec3_flush(vec3_add_scaled(calibration->offset, first, REAL(1) / gain));
     } else {
         learnt->field = vec3_flush(vec3_add(learnt->field, first));
     }

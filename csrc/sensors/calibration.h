@@ -27,10 +27,16 @@ static inline uint32_t blocks_of_vector(uint32_t vector)
            block_bit(BLOCK_MOUNTING + vector);
 }
 
+static inline bool learns_gyro_matrix(const attiq_estimator *estimator)
+{
+    return has_block(estimator->blocks, BLOCK_MOTION) &&
+           (estimator->settings->gyro.matrix_sigma > REAL(0));
+}
+
 static inline const attiq_mat3 *gyro_matrix(const attiq_estimator *estimator)
 {
 #if ATTIQ_WITH_LEARNING
-    if (has_block(estimator->blocks, BLOCK_GYRO_MATRIX)) {
+    if (learns_gyro_matrix(estimator)) {
         return &estimator->learnt.gyro;
     }
 #endif

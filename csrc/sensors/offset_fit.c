@@ -126,7 +126,8 @@ static void set_fit_row(linear_row *row, const attiq_fit_estimate *estimate, att
 static bool is_within_gate(attiq_fit_estimate *estimate, const linear_row *row)
 {
     const ud_factor factor = factor_of_estimate(estimate);
-    const attiq_real expected = attiq_factor_variance(&factor, row, FIT_STATES) + row->variance;
+    const attiq_real expected =
+        attiq_factor_variance(factor.d, factor.u, factor.states, row, FIT_STATES) + row->variance;
     return real_within(expected, REAL(0), REAL(1e18)) &&
            ((row->innovation * row->innovation) <= ((FIT_GATE * FIT_GATE) * expected));
 }

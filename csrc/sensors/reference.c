@@ -13,12 +13,11 @@ static attiq_status take_reference(sensor_sample *sample, attiq_vec3 reference)
 }
 
 #if ATTIQ_WITH_ENVIRONMENT
-/* Wraps rather than overflows, like every difference of times. */
 static attiq_time utc_of(const sensor_sample *sample)
 {
-    const attiq_time unix_epoch = time_between(sample->estimator->settings->utc_offset, 0);
-    const attiq_time delay = sample->estimator->settings->vector[sample->index].sensor.delay;
-    return time_between(unix_epoch, time_between(delay, sample->time));
+    const attiq_settings *const settings = sample->estimator->settings;
+    return utc_at(settings,
+                  time_between(settings->vector[sample->index].sensor.delay, sample->time));
 }
 
 static attiq_status field_reference(sensor_sample *sample)

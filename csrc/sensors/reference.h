@@ -4,6 +4,12 @@
 
 #include "sensors/sensor.h"
 
+/* Wraps rather than overflows, like every difference of times. */
+static inline attiq_time utc_at(const attiq_settings *settings, attiq_time time)
+{
+    return time_between(time_between(settings->utc_offset, 0), time);
+}
+
 /* Gives the sample its unit reference, or returns the reason to refuse it. */
 #define attiq_find_reference ATTIQ_NAME(find_reference)
 attiq_status attiq_find_reference(sensor_sample *sample);

@@ -10,7 +10,7 @@ from attiq.api.batch import compare_engines, estimate, estimate_log, learnt_sett
 from attiq.api.stepwise import Estimate, Estimator, SensorReport
 from attiq.core.codes import Cause, Flag, Mode, Status, Use
 from attiq.core.errors import AttiqError, InputError, SettingsError
-from attiq.core.result import Health, Learnt, Result, SensorReports
+from attiq.core.result import Health, Learnt, LearntBody, Result, SensorReports
 from attiq.engines.compare import Mismatch
 from attiq.log import Log
 
@@ -25,6 +25,7 @@ __all__ = [
     "Hqf",
     "InputError",
     "Learnt",
+    "LearntBody",
     "Log",
     "Mismatch",
     "Mode",

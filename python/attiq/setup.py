@@ -7,9 +7,9 @@ from functools import cached_property
 from attiq.core.codes import FilterKind, Role
 from attiq.core.errors import InputError, chosen
 from attiq.core.types import PRECISIONS, TRACKERS, VECTORS, RealType
-from attiq.log import tracker_names, vector_names
+from attiq.log import actuator_names, tracker_names, vector_names
 from attiq.settings import Settings
-from attiq.settings.blocks import BLOCK_GYRO_MATRIX, blocks_of, blocks_of_sensor, has_block
+from attiq.settings.blocks import BLOCK_MOTION, blocks_of, blocks_of_sensor, has_block
 from attiq.settings.declaration import filled
 from attiq.settings.keys import FRAMES
 from attiq.settings.resolve import core_settings, run_defaults
@@ -42,6 +42,29 @@ class Setup:
     """On Earth, one of FRAMES; None where the reference frame is the user's or GCRF."""
     utc_offset: int
     notes: tuple[str, ...] = ()
+    actuators: tuple[str, ...] = ()
+    """Those of the series `wheels` and `dipole` that the log has."""
+    has_gyro: bool = True
+    has_position: bool = False
+
+    @property
+    def has_body(self) -> bool:
+        return "body" in self.settings.tables
+
+    @property
+    def has_wheels(self) -> bool:
+        """Whether the body's model waits for their samples."""
+        return self.has_body and self.core.body.has_wheels and "wheels" not in self.slots
+
+    @property
+    def has_orbital_sensors(self) -> bool:
+        """Any whose reference comes from the on-board models."""
+        return any(role in _IN_ORBIT.values() for role in self.roles.values())
+
+    @property
+    def uses_orbit(self) -> bool:
+        """Then the reference frame is GCRF, and the run needs the date."""
+        return self.has_orbital_sensors or (self.has_body and self.has_position)
 
     @property
     def vectors(self) -> tuple[str, ...]:
@@ -60,7 +83,8 @@ class Setup:
     @cached_property
     def defaults(self) -> Settings:
         """Those that depend on the run. The others are declared with the structs."""
-        return run_defaults(self.settings, self.filter, self.roles, self.trackers, self.frame)
+        choices = self.filter, self.roles, self.trackers, self.frame, "wheels" in self.actuators
+        return run_defaults(self.settings, *choices)
 
     @cached_property
     def core(self) -> CoreSettings:
@@ -71,11 +95,17 @@ class Setup:
         """By sensor, the gyro too: the parts of its calibration that the filter learns."""
         blocks = blocks_of(self.core)
         possible = {name: blocks_of_sensor(slot) for name, slot in self.slots.items()}
+        gyro = {"matrix": BLOCK_MOTION} if self.has_gyro and self.core.gyro.matrix_sigma > 0 else {}
         parts = {
             name: tuple(part for part, block in own.items() if has_block(blocks, block))
-            for name, own in {"gyro": {"matrix": BLOCK_GYRO_MATRIX}, **possible}.items()
+            for name, own in {"gyro": gyro, **possible}.items()
         }
         return {name: own for name, own in parts.items() if own}
+
+    @property
+    def learns_of_body(self) -> tuple[str, ...]:
+        sigmas = {"inertia": self.core.body.inertia_sigma, "dipole": self.core.body.dipole_sigma}
+        return tuple(part for part, sigma in sigmas.items() if sigma > 0)
 
     @property
     def ahrs(self) -> AhrsSettings:
@@ -119,7 +149,9 @@ def plan(
     kind = filter_named(filter)
     roles, notes = _roles(series, settings)
     notes += _filter_notes(kind, settings, precision) + left_out
+    actuators = tuple(name for name in actuator_names(series) if name not in roles)
     trackers = tuple(sorted({*tracker_names(series), *settings.table("tracker")}))
+    notes += _body_notes(settings, actuators, "pos" in series)
     _check_sensors(kind, series, roles, trackers)
     enabled = (name for name in series if settings.table("vector", name).get("enabled", True))
     _check_front_end({name: roles[name] for name in enabled if name in roles})
@@ -135,6 +167,9 @@ def plan(
         (frame or settings.table("ahrs").get("frame", FRAMES[0])) if on_earth else None,
         utc_offset + round(settings.table("orbit").get("clock_offset", 0) * 1e9),
         tuple(notes),
+        actuators,
+        has_gyro="gyro" in series,
+        has_position="pos" in series,
     )
     _ = setup.core  # raises now what would otherwise be raised later
     return setup
@@ -149,6 +184,24 @@ def _filter_notes(kind: FilterKind, settings: Settings, precision: str) -> list[
     ]
     if kind == FilterKind.QKF_PAPER and precision == "f32":
         notes.append("qkf-paper is the paper as printed, which fails in f32: use precision f64")
+    return notes
+
+
+def _body_notes(settings: Settings, actuators: tuple[str, ...], has_position: bool) -> list[str]:
+    if "body" not in settings.tables:
+        unused = f"the samples of {' and '.join(actuators)} are not used: they need a [body]"
+        return [f"{unused} with the inertia in the settings"] if actuators else []
+    notes = []
+    if not has_position:
+        notes.append(
+            "[body] has no position, so the torques are unknown and sigma is wider: give an orbit "
+            "(--tle, or pos_x, pos_y and pos_z)"
+        )
+    if settings.table("body").get("has_wheels") and "wheels" not in actuators:
+        notes.append(
+            "[body] cannot be used until the wheels' momentum is known: give it (wheels_x, "
+            "wheels_y and wheels_z), or remove has_wheels"
+        )
     return notes
 
 
@@ -204,6 +257,8 @@ def _check_sensors(
             raise InputError(f"at most {most} {what} can be used, not {', '.join(names)}")
     if shared := set(roles) & set(trackers):
         raise InputError(f"{min(shared)} names both a direction sensor and a star tracker")
+    if shared := set(actuator_names(series)) & set(trackers):
+        raise InputError(f"{min(shared)} names both an actuator and a star tracker")
     if tracker_names(series) and not kind.takes_attitudes:
         raise InputError(
             f"the filter {kind.label} takes only directions, and cannot use the star tracker "

@@ -1,11 +1,19 @@
 import tomllib
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from attiq.analysis.calibrate import calibrate
+from attiq.analysis.check import check
 from attiq.logs import write_log
+from attiq.sim import simulate
+from attiq.sim.scenario import read_tables
 from bench._spoiling import scaled, shifted
 from support.benches import sound_bench
+
+NO_GYRO = Path(__file__).parents[2] / "examples/scenarios/no_gyro.toml"
 
 
 def saved(folder, log):
@@ -54,3 +62,26 @@ def test_bad_input_gets_one_message_and_loses_nothing(cli, tmp_path, command):
         done = cli(command, log, *arguments)
         assert (done.status, cause in done.err) == (2, True), done.err
     assert old.read_text() == "# as it was\n"
+
+
+def test_a_model_of_the_body_does_not_hide_a_gyros_axes():
+    body, motion = read_tables(NO_GYRO)["body"], {"kind": "slews", "period": 200}
+    sensors = {"gyro": {"interval": 1}, "tracker": {"a": {}, "b": {}}}
+    flight = simulate({"duration": 1200, "body": body, "motion": motion, **sensors})
+    log = scaled("gyro", np.diag([1.0, -1.0, 1.0]))(flight.log)
+    bare = replace(log, series={k: v for k, v in log.series.items() if k != "wheels"})
+    plain = {name: table for name, table in flight.settings.items() if name != "body"}
+    assert "matrix" in check(log, flight.settings).mends.table("gyro")
+    tables = dict(calibrate(log, flight.settings).settings.tables)
+    assert tables.pop("body")["inertia"] == body["inertia"]
+    assert tables == calibrate(bare, plain).settings.tables
+
+
+def test_without_a_gyro_a_fields_offset_is_found_and_no_alignment_is_claimed():
+    flight = simulate(read_tables(NO_GYRO) | {"duration": 6000}, seed=1)
+    faults = {(fault.sensor, fault.topic) for fault in check(flight.log, flight.settings).faults}
+    assert ("mag", "offset") in faults
+    assert "alignment" not in {topic for _, topic in faults}
+    found = calibrate(flight.log, flight.settings)
+    assert found.estimate("sun", "alignment").remark == "it takes a gyro"
+    assert np.isnan(found.residuals["sun"].direction)

@@ -179,11 +179,13 @@ def test_wrong_noise_settings_are_pointed_out(tmp_path):
 )
 def test_the_settings_shown_repeat_the_run(series, precision):
     given = {"gyro": {"mounting": [0, 1, 0, 0]}, "initial": {"quaternion": [1, 0, 0, 0]}}
+    series = {"gyro": 3, **series}
     setup = plan(series, load_settings({**given, "columns": {"time": "t"}}), precision=precision)
     shown = load_settings(tomllib.loads(settings_text(setup)))
     assert plan(series, shown, precision=precision).blob == setup.blob
     assert shown.columns == {"time": "t"}
     assert shown.table("gyro")["range"] == 35
+    assert "body" not in shown.tables
     assert ("gravity_time" in shown.table("ahrs")) == ("accel" in series)
 
 

@@ -102,3 +102,20 @@ def test_truth_on_its_own_clock_is_met_between_the_estimates(chunk):
     for start in range(0, len(log), chunk):
         gathered.add(log[start : start + chunk], held.as_quat()[start : start + chunk])
     assert (gathered.count, gathered.worst < 1e-12) == (20, True)
+
+
+@pytest.mark.parametrize("chunk", [1, 7, 1000])
+@pytest.mark.parametrize(("gyro_until", "blind_rows"), [(None, 30), (10, 30), (30, 28)])
+def test_blind_rows_without_a_gyro_are_scored_as_they_stand(chunk, gyro_until, blind_rows):
+    """The tracker runs from row 5 to 94, and is blind from 30 to 59."""
+    rows = np.arange(100)[:, None]
+    is_seen = (rows >= 5) & (rows < 95) & ((rows < 30) | (rows >= 60))
+    series = {"star_q": np.where(is_seen, TRUTH[:100].as_quat(), np.nan)}
+    if gyro_until:
+        series["gyro"] = np.where((rows >= 5) & (rows < gyro_until), np.ones(3), np.nan)
+    estimate = (TRUTH[:100] * Rotation.from_rotvec(~is_seen * [0.1, 0, 0])).as_quat()
+    log, gathered = log_of(TRUTH[:100].as_quat(), **series), Score()
+    for start in range(0, len(log), chunk):
+        gathered.add(log[start : start + chunk], estimate[start : start + chunk])
+    assert gathered.count == 60 + blind_rows
+    assert gathered.total == pytest.approx(0.1 * np.sqrt(blind_rows / gathered.count))

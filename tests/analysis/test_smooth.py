@@ -9,6 +9,7 @@ import attiq
 from attiq import Log, Mode
 from attiq.analysis.score import Score, attitude_error, score, truth_of
 from attiq.analysis.smooth import sweep
+from attiq.analysis.smooth.timeline import Timeline
 from attiq.core import chunks
 from attiq.core.codes import FilterKind, Flag
 from attiq.engines.compare import result_mismatch
@@ -21,6 +22,11 @@ STAR = {"duration": 600, "tracker": {"star": {}}}
 DIRECTIONS = {"duration": 600, "vector": {"any": {"interval": 1, "sigma": 2e-4}}}
 MAG_AND_SUN = {"duration": 3000, "vector": {"mag": {}, "sun": {"sigma": "0.5 deg"}}}
 SWAYING = {"motion": {"kind": "sway", "rate": "5 deg/s", "period": 30}}
+
+BODY = {"inertia": np.diag([0.09, 0.125, 0.055]).tolist(), "inertia_sigma": 0.02}
+NO_GYRO = {"gyro": {"enabled": False, "interval": 1}}
+SLEWS = {"duration": 1500, "motion": {"kind": "slews", "period": 300}, "tracker": {"star": {}}}
+STEERED = {**SLEWS, "body": {**BODY, "dipole_sigma": 0.01}, "gyro": {"interval": 1}}
 
 
 def both(scenario, seed=0, **options):
@@ -152,6 +158,85 @@ def test_sigma_covers_a_disagreement_that_neither_filter_can_see():
     assert (np.abs(next(error)) < 5 * smoothed.sigma).all()
 
 
+def gyro_fault(kind, **keys):
+    return {**STEERED, "fault": [{"kind": kind, "sensor": "gyro", "start": 540, **keys}]}
+
+
+def rms(values):
+    return np.sqrt(np.mean(np.square(values)))
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        pytest.param({**STEERED, **NO_GYRO}, id="wheels"),
+        pytest.param({**STEERED, **NO_GYRO, "wheels": {"noise": 2e-6}}, id="noisy wheels"),
+        pytest.param({**STEERED, **NO_GYRO, "tracker": {"star": {"delay": 0.3}}}, id="late"),
+        pytest.param({**STAR, **NO_GYRO, "body": BODY, "duration": 1500}, id="tumble"),
+        pytest.param(gyro_fault("silent"), id="gyro dies"),
+        pytest.param(gyro_fault("frozen"), id="gyro freezes"),
+        pytest.param(gyro_fault("silent", duration=600), id="gyro returns"),
+    ],
+)
+def test_without_the_gyro_the_body_is_followed_both_ways(scenario):
+    flight, filtered, smoothed = both(scenario, details=True)
+    rows = filtered.flags & Flag.DYNAMICS != 0
+    rows[:100] = False
+    before, after = (
+        attitude_error(result.quaternion, truth_of(flight.log)).body
+        for result in (filtered, smoothed)
+    )
+    slow, fast = (result.rate - flight.dynamics.rate for result in (filtered, smoothed))
+    assert rows.sum() > 500
+    assert (smoothed.mode == Mode.TRACKING).all()
+    assert rms(after[rows]) < 0.85 * rms(before[rows])
+    assert rms(fast[rows]) < rms(slow[rows])
+    assert (np.abs(after) < 5 * smoothed.sigma).all()
+    assert 0.5 < rms((after / smoothed.sigma)[rows]) < 1.2
+    assert rms((fast / smoothed.rate_sigma)[rows]) < 1.2
+    np.testing.assert_array_equal(smoothed.flags, filtered.flags)
+    np.testing.assert_array_equal(smoothed.body.inertia, filtered.body.inertia)
+
+
+def test_the_torquers_act_in_reverse_as_they_did_at_that_date():
+    """Only the model carries the attitude back through the first minutes."""
+    blind = [{"kind": "silent", "sensor": "star", "start": 0, "duration": 300}]
+    scenario = {**STEERED, **NO_GYRO, "duration": 12_000, "torquers": {"max_dipole": 0.2}}
+    flight, _, smoothed = both({**scenario, "fault": blind})
+    error = attitude_error(smoothed.quaternion[:300], truth_of(flight.log)[:300])
+    assert error.total.max() < np.radians(0.3)
+    assert (np.abs(error.body) < 5 * smoothed.sigma[:300]).all()
+
+
+def test_a_dipole_is_held_over_the_same_interval_in_reverse():
+    nodes = Log(np.arange(6), {"gyro": np.full((6, 3), np.nan)})
+    commands = Log(np.array([1, 3]), {"dipole": np.array([[1.0, 0, 0], [2.0, 0, 0]])})
+    held = Timeline(nodes, nodes.time, (), {"dipole": commands}).mirrored().inputs["dipole"]
+    assert (held.time.tolist(), held.series["dipole"][:, 0].tolist()) == ([-5, -3, -1], [2, 1, 0])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"motion": {"kind": "tumble"}, "gyro": {"enabled": False, "interval": 0.5}},
+        {"fault": [{"kind": "silent", "sensor": "star", "start": 460, "duration": 40}]},
+        {"fault": [{"kind": "clock_step", "start": 400, "size": -100}]},
+    ],
+    ids=["slews", "rows between samples", "blind as a slew begins", "clock set back"],
+)
+def test_quaternions_alone_are_smoothed_with_no_model(changes):
+    flight, filtered, smoothed = both({**SLEWS, **NO_GYRO, **changes})
+    before, after = (
+        attitude_error(result.quaternion, truth_of(flight.log)).body
+        for result in (filtered, smoothed)
+    )
+    rows = (filtered.mode == Mode.TRACKING) & (np.abs(before) < 5 * filtered.sigma).all(axis=1)
+    assert rows.mean() > 0.95
+    assert rms(after[rows]) < 0.95 * rms(before[rows])
+    assert (np.abs(after) < 5 * smoothed.sigma)[rows].all()
+
+
 def test_the_gyro_calibration_and_a_known_bias_hold_in_reverse():
     flight, _, expected = both(STAR)
     offset, known = np.array([0.3, -0.2, 0.1]), {"bias": flight.bias[0]}
@@ -255,7 +340,10 @@ def test_the_result_has_the_shape_of_the_filters():
     total = np.trace(smoothed.covariance[:, :3, :3], axis1=1, axis2=2)
     np.testing.assert_allclose(total, np.square(smoothed.sigma).sum(axis=1), rtol=1e-5)
     _, _, plain = both(STAR)
-    assert (plain.rate, plain.covariance, plain.sensors) == (None, None, {})
+    assert (plain.rate, plain.rate_sigma, plain.covariance) == (None, None, None)
+    assert plain.sensors == {}
+    assert (smoothed.rate_sigma < filtered.rate_sigma)[1:20].all()
+    np.testing.assert_allclose(smoothed.rate_sigma[100:], filtered.rate_sigma[100:], rtol=0.02)
 
 
 def test_no_bit_depends_on_the_size_of_the_chunks(monkeypatch):

@@ -55,7 +55,7 @@ def run(flight, tmp_path_factory):
 def test_the_details_have_the_learnt_blocks_alone(cli, run, result, tmp_path):
     assert cli(*run, "--details", "-o", tmp_path / "out.csv").status == 0
     table = pl.read_csv(tmp_path / "out.csv", infer_schema_length=None)
-    names = table.columns[table.columns.index("b_refused") + 1 : table.columns.index("mag_use")]
+    names = table.columns[table.columns.index("rate_sigma_z") + 1 : table.columns.index("mag_use")]
     groups = dict.fromkeys(name.rpartition("_")[0] for name in names)
     assert list(groups) == [
         *("mag_offset", "mag_offset_sigma", "mag_matrix", "mag_matrix_sigma"),

@@ -47,12 +47,15 @@ def test_every_key_reaches_the_core(table, key):
         "rank": "high",
         "matrix": (2 * np.eye(3)).tolist(),
         **dict.fromkeys(("mounting", "quaternion"), (1, 0, 0, 0)),
-        **dict.fromkeys(("offset", "bias"), (0.1, 0.2, 0.3)),
+        **dict.fromkeys(("offset", "bias", "dipole"), (0.1, 0.2, 0.3)),
+        "inertia": (2 * np.eye(3)).tolist(),
+        "has_wheels": True,
     }
     entry = {key: unusual.get(key, 0.123)}
     sensor = {"vector": "sun", "tracker": "star"}.get(table)
-    changed = load_settings({table: {sensor: entry} if sensor else entry})
-    assert plan(SERIES, changed).blob != plan(SERIES, load_settings(None)).blob
+    usual = load_settings({"body": {"inertia": np.eye(3)}} if table == "body" else None)
+    changed = usual.merged({table: {sensor: entry} if sensor else entry})
+    assert plan(SERIES, changed).blob != plan(SERIES, usual).blob
 
 
 def test_every_key_is_in_the_manual():

@@ -6,8 +6,8 @@
 
 attiq_real arbitrary_real(void)
 {
-    static const double edges[] = {0,    1,   0.5,  1e-9, 1e-45,   FLT_MIN, 1e-19,    1e-12,
-                                   1e12, 1e4, 1e19, 1e3,  FLT_MAX, 1e6,     INFINITY, NAN};
+    static const attiq_real edges[] = {0,    1,   0.5,  1e-9, 1e-45,   FLT_MIN, 1e-19,    1e-12,
+                                       1e12, 1e4, 1e19, 1e3,  FLT_MAX, 1e6,     INFINITY, NAN};
     const double sign = chance(0.3) ? -1 : 1;
     const uint64_t bits = random_bits();
     attiq_real value;
@@ -16,7 +16,8 @@ attiq_real arbitrary_real(void)
         memcpy(&value, &bits, sizeof(value));
         return value;
     case 1:
-        return R(sign * edges[bits % (sizeof(edges) / sizeof(edges[0]))]);
+        value = edges[bits % (sizeof(edges) / sizeof(edges[0]))];
+        return (sign < 0) ? -value : value; /* a product would depend on the FPU's flushing */
     default:
         return R(sign * pow(10, random_between(-10, 7)));
     }

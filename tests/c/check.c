@@ -76,6 +76,11 @@ attiq_vec3 sum_of(attiq_vec3 a, attiq_vec3 b)
     return (attiq_vec3){a.x + b.x, a.y + b.y, a.z + b.z};
 }
 
+attiq_vec3 difference_of(attiq_vec3 a, attiq_vec3 b)
+{
+    return sum_of(a, scaled(b, -1));
+}
+
 attiq_vec3 scaled(attiq_vec3 v, double factor)
 {
     return vector_of(factor * v.x, factor * v.y, factor * v.z);
@@ -84,6 +89,13 @@ attiq_vec3 scaled(attiq_vec3 v, double factor)
 double length_of(attiq_vec3 v)
 {
     return sqrt(((double)v.x * v.x) + ((double)v.y * v.y) + ((double)v.z * v.z));
+}
+
+attiq_vec3 times(const attiq_mat3 *m, attiq_vec3 v)
+{
+    return (attiq_vec3){(m->x.x * v.x) + (m->x.y * v.y) + (m->x.z * v.z),
+                        (m->y.x * v.x) + (m->y.y * v.y) + (m->y.z * v.z),
+                        (m->z.x * v.x) + (m->z.y * v.y) + (m->z.z * v.z)};
 }
 
 typedef struct {

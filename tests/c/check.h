@@ -23,8 +23,10 @@ attiq_quat random_attitude(void);
 
 attiq_vec3 vector_of(double x, double y, double z);
 attiq_vec3 sum_of(attiq_vec3 a, attiq_vec3 b);
+attiq_vec3 difference_of(attiq_vec3 a, attiq_vec3 b);
 attiq_vec3 scaled(attiq_vec3 v, double factor);
 double length_of(attiq_vec3 v);
+attiq_vec3 times(const attiq_mat3 *m, attiq_vec3 v);
 
 attiq_quat turned(attiq_quat attitude, attiq_vec3 body_angle);
 attiq_vec3 in_body(attiq_quat attitude, attiq_vec3 reference);

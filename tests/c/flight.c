@@ -18,6 +18,24 @@ attiq_vec3 fly(flight *truth, const attiq_gyro_settings *gyro)
     return scaled(sum_of(sum_of(truth->rate, truth->bias), noise), gyro->increments ? seconds : 1);
 }
 
+attiq_mat3 typical_inertia(double scale)
+{
+    return (attiq_mat3){scaled(vector_of(0.09, 0.004, -0.002), scale),
+                        scaled(vector_of(0.004, 0.125, 0.003), scale),
+                        scaled(vector_of(-0.002, 0.003, 0.055), scale)};
+}
+
+attiq_vec3 position_of(const flight *truth)
+{
+    const double angle = 1e-12 * (double)truth->time;
+    return vector_of(7e6 * cos(angle), 1e5, 7e6 * sin(angle));
+}
+
+attiq_vec3 sense_wheels(const flight *truth, const attiq_mat3 *inertia)
+{
+    return times(inertia, sum_of(scaled(truth->rate, -1), random_vector(1e-5)));
+}
+
 static attiq_quat attitude_before(const flight *truth, attiq_time delay)
 {
     return turned(truth->attitude, scaled(truth->rate, -(double)delay / SECOND));
@@ -28,8 +46,7 @@ attiq_vector_sample sense_vector(const flight *truth, const attiq_settings *sett
 {
     const attiq_vector_settings *const own = &settings->vector[vector];
     const attiq_time utc = (attiq_time)((uint64_t)truth->time + (uint64_t)settings->utc_offset);
-    const attiq_vec3 position = vector_of(7e6 * cos(1e-12 * (double)truth->time), 1e5,
-                                          7e6 * sin(1e-12 * (double)truth->time));
+    const attiq_vec3 position = position_of(truth);
     attiq_vec3 direction = vector_of(vector % 3U == 0U, vector % 3U == 1U, vector >= 2U);
     attiq_vec3 reference = position;
     attiq_magnetic_field field;

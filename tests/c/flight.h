@@ -21,6 +21,15 @@ flight random_flight(void);
 /* Moves on by one step, and returns what the gyro reads. */
 attiq_vec3 fly(flight *truth, const attiq_gyro_settings *gyro);
 
+/* A small satellite's, with products, times `scale`. */
+attiq_mat3 typical_inertia(double scale);
+
+/* In low orbit. */
+attiq_vec3 position_of(const flight *truth);
+
+/* They cancel the body's momentum, so that any steady rate obeys Euler's equations. */
+attiq_vec3 sense_wheels(const flight *truth, const attiq_mat3 *inertia);
+
 /* The reference is an axis that goes with the sensor's number, or a position for the models. */
 attiq_vector_sample sense_vector(const flight *truth, const attiq_settings *settings,
                                  uint32_t vector);

@@ -2,7 +2,8 @@
  * could hold, on an x86-64 FPU that traps on a subnormal operand as the LEON3's does.
  *
  * With the argument `flushing`, tiny results become zero, and inputs whose
- * squares are tiny are tried too. With `control`, this program itself adds a subnormal. */
+ * squares are tiny are tried too, and so are flights with a body or with no gyro. With `control`,
+ * this program itself adds a subnormal. */
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
@@ -48,6 +49,7 @@ static void spoil(void *reals, size_t count, size_t trial)
 static attiq_settings settings;
 static attiq_estimator healthy;
 static attiq_estimator scratch;
+static bool has_gyro;
 
 static attiq_estimator *fresh(void)
 {
@@ -65,17 +67,23 @@ static attiq_status try_settings(void)
     return attiq_start(&scratch, &settings);
 }
 
-/* Whatever is let in must also be safe to compute with. */
+/* Whatever is let in must also be safe to compute with. The filter's own products may underflow,
+ * even from sound samples, so results are flushed. */
 static flight fly_on(attiq_estimator *estimator, flight truth, uint32_t steps)
 {
+    const unsigned mode = __builtin_ia32_stmxcsr();
+    __builtin_ia32_ldmxcsr(mode | FLUSH_RESULTS);
     for (uint32_t step = 0U; step < steps; step++) {
         const attiq_vec3 rate = fly(&truth, &settings.gyro);
-        (void)attiq_add_gyro(estimator, truth.time, rate);
+        (void)attiq_add_wheels(estimator, truth.time, sense_wheels(&truth, &settings.body.inertia));
+        (void)(has_gyro ? attiq_add_gyro(estimator, truth.time, rate)
+                        : attiq_add_time(estimator, truth.time));
         for (uint32_t vector = 0U; vector < 3U; vector++) {
             const attiq_vector_sample sample = sense_vector(&truth, &settings, vector);
             (void)attiq_add_vector(estimator, vector, &sample);
         }
     }
+    __builtin_ia32_ldmxcsr(mode);
     return truth;
 }
 
@@ -106,15 +114,56 @@ static void try_stored(const flight *truth)
     }
 }
 
-static void try_estimator(uint32_t kind, bool learns, bool increments)
+typedef attiq_status body_input(attiq_estimator *estimator, attiq_time time, attiq_vec3 input);
+
+/* Such an input is only stored, and takes effect in the steps that follow. */
+static attiq_status try_body_input(body_input *add, const flight *truth, const attiq_vec3 *input)
 {
+    attiq_body_report report;
+    attiq_estimate estimate;
+    (void)add(fresh(), truth->time + 1, *input);
+    const attiq_time end = fly_on(&scratch, *truth, 2U).time;
+    (void)attiq_get_rate_sigma(&scratch);
+    (void)attiq_predict_estimate(&scratch, end + SECOND, &estimate);
+    return attiq_get_body(&scratch, &report);
+}
+
+static void try_body(const flight *truth)
+{
+    attiq_vec3 momentum = sense_wheels(truth, &settings.body.inertia);
+    attiq_vec3 dipole = random_vector(0.1);
+    attiq_vec3 position = position_of(truth);
+    WITH_ODD(momentum, try_body_input(attiq_add_wheels, truth, &momentum));
+    WITH_ODD(dipole, try_body_input(attiq_add_dipole, truth, &dipole));
+    WITH_ODD(position, try_body_input(attiq_add_position, truth, &position));
+    WITH_ODD(settings.body.inertia, try_settings());
+    WITH_ODD(settings.body.dipole, try_settings());
+    WITH_ODD(settings.body.inertia_sigma, try_settings());
+    WITH_ODD(settings.body.dipole_sigma, try_settings());
+    WITH_ODD(settings.body.torque_noise, try_settings());
+}
+
+enum {
+    LEARNS = 1,
+    INCREMENTS = 2,
+    BODY = 4,
+    NO_GYRO = 8
+};
+
+static void try_estimator(uint32_t kind, uint32_t choices)
+{
+    has_gyro = (choices & NO_GYRO) == 0U;
     attiq_default_settings(&settings);
     settings.filter.kind = kind;
-    settings.gyro.increments = increments;
+    settings.gyro.increments = (choices & INCREMENTS) != 0U;
     settings.utc_offset = MARCH_2026;
     settings.vector[1].role = ATTIQ_ROLE_FIELD;
     settings.vector[2].role = ATTIQ_ROLE_SUN;
-    if (learns) {
+    if ((choices & BODY) != 0U) {
+        settings.body =
+            (attiq_body_settings){typical_inertia(1), {0, 0, 0}, R(0.02), R(0.01), R(1e-7), true};
+    }
+    if ((choices & LEARNS) != 0U) {
         settings.gyro.matrix_sigma = R(0.01);
         settings.vector[0].mounting_sigma = R(0.01);
         settings.vector[1].offset_sigma = R(5);
@@ -123,7 +172,7 @@ static void try_estimator(uint32_t kind, bool learns, bool increments)
     CHECK(attiq_start(&healthy, &settings) == ATTIQ_OK);
     flight truth = fly_on(&healthy, random_flight(), 300U);
     const attiq_vec3 latest = fly(&truth, &settings.gyro);
-    CHECK(attiq_add_gyro(&healthy, truth.time, latest) == ATTIQ_OK);
+    CHECK(!has_gyro || (attiq_add_gyro(&healthy, truth.time, latest) == ATTIQ_OK));
     for (uint32_t vector = 0U; vector < 3U; vector++) {
         attiq_vector_sample sample = sense_vector(&truth, &settings, vector);
         WITH_ODD(sample.measured, attiq_add_vector(fresh(), vector, &sample));
@@ -132,6 +181,7 @@ static void try_estimator(uint32_t kind, bool learns, bool increments)
     attiq_tracker_sample stars = sense_tracker(&truth, &settings.tracker[0]);
     WITH_ODD(stars.measured, attiq_add_tracker(fresh(), 0U, &stars));
     try_stored(&truth);
+    try_body(&truth);
     attiq_vec3 rate = fly(&truth, &settings.gyro);
     WITH_ODD(rate, attiq_add_gyro(fresh(), truth.time, rate));
     WITH_ODD(settings.initial, try_settings());
@@ -219,9 +269,14 @@ int main(int argc, char **argv)
         const volatile attiq_real operand = odd[0];
         return (operand + R(1)) > R(2);
     }
-    try_estimator(ATTIQ_FILTER_QKF, false, false);
-    try_estimator(ATTIQ_FILTER_QKF, true, true);
-    try_estimator(ATTIQ_FILTER_HQF, false, false);
+    try_estimator(ATTIQ_FILTER_QKF, 0U);
+    try_estimator(ATTIQ_FILTER_QKF, LEARNS | INCREMENTS);
+    try_estimator(ATTIQ_FILTER_HQF, 0U);
+    if (flushes) {
+        try_estimator(ATTIQ_FILTER_QKF, NO_GYRO);
+        try_estimator(ATTIQ_FILTER_QKF, BODY);
+        try_estimator(ATTIQ_FILTER_QKF, BODY | NO_GYRO);
+    }
     try_bare_filters();
     try_the_rest();
     __builtin_ia32_ldmxcsr(MASKED);

@@ -396,12 +396,12 @@ static void a_frozen_gyro_is_dropped(void)
     CHECK(gyro_health().use != ATTIQ_DROPPED);
 }
 
-static void a_wild_gyro_is_down_weighted(void)
+static void a_wild_gyro_is_dropped(void)
 {
     start(BIT(TRACKER));
     gyro_fault.noise = 0.1;
     run(30, BIT(TRACKER));
-    CHECK(is(gyro_health(), ATTIQ_DOWN_WEIGHTED, ATTIQ_CAUSE_WILD) && (seconds_misled <= 10));
+    CHECK(is(gyro_health(), ATTIQ_DROPPED, ATTIQ_CAUSE_WILD) && (seconds_misled <= 10));
     check_recovery(BIT(TRACKER));
 }
 
@@ -454,7 +454,7 @@ int main(void)
     a_field_of_the_wrong_strength_is_dropped();
     a_wrong_position_is_flagged();
     a_frozen_gyro_is_dropped();
-    a_wild_gyro_is_down_weighted();
+    a_wild_gyro_is_dropped();
     the_gyro_is_blamed_for_a_step_in_its_bias(BIT(TRACKER));
     the_gyro_is_blamed_for_a_step_in_its_bias(TWO_DIRECTIONS);
     a_measurement_cannot_drag_the_clock(100 * SECOND);

@@ -2,13 +2,12 @@
  *
  * Each episode is a sound flight of which a share, from none to all, is replaced by arbitrary
  * values, so that they meet the estimator in every mode. After every call the whole state must be
- * in the finite ranges that a checkpoint allows, and the quaternion must have unit length. Every
- * struct and buffer is an object of exactly its size, so that AddressSanitizer sees a write past
- * it.
+ * in the finite ranges that a checkpoint allows, unless it comes from an edited one, and the
+ * quaternion must have unit length. Every struct and buffer is an object of exactly its size, so
+ * that AddressSanitizer sees a write past it.
  *
  * Arguments: the number of episodes, the first seed and, to leave records unforged, any third. It
  * prints each episode's last digest. */
-#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -25,10 +24,15 @@ static attiq_settings spare;
 static attiq_settings *in_force;
 static flight truth;
 static attiq_vec3 latest; /* for a sensor to repeat */
+static attiq_vec3 latest_wheels;
 static double wildness;
 static double learning_share; /* of the settings that are drawn */
+static double body_share;     /* likewise */
+static double body_scale;     /* of its inertia */
+static double outage_share;   /* of the gyro's samples, at which it stops or starts */
+static bool gyro_is_on;
 static bool forges;
-static double tolerance; /* of the quaternion's length */
+static bool is_forged; /* an edited checkpoint has been accepted */
 
 static bool are_finite(const void *reals, size_t size)
 {
@@ -41,15 +45,21 @@ static bool are_finite(const void *reals, size_t size)
     return finite;
 }
 
+static void check_estimate(const attiq_estimate *estimate)
+{
+    const attiq_quat q = estimate->quaternion;
+    const double tolerance = is_forged ? 1e-4 : (16 * EPSILON);
+    CHECK(fabs(hypot(length_of((attiq_vec3){q.x, q.y, q.z}), q.w) - 1) < tolerance);
+    CHECK(are_finite(&estimate->bias, sizeof(estimate->bias)));
+    CHECK(are_finite(&estimate->sigma, sizeof(estimate->sigma)));
+    CHECK(estimate->mode <= ATTIQ_LOST);
+}
+
 static attiq_estimate checked_estimate(void)
 {
     attiq_estimate estimate;
     attiq_get_estimate(&estimator, &estimate);
-    const attiq_quat q = estimate.quaternion;
-    CHECK(fabs(hypot(length_of((attiq_vec3){q.x, q.y, q.z}), q.w) - 1) < tolerance);
-    CHECK(are_finite(&estimate.bias, sizeof(estimate.bias)));
-    CHECK(are_finite(&estimate.sigma, sizeof(estimate.sigma)));
-    CHECK(estimate.mode <= ATTIQ_LOST);
+    check_estimate(&estimate);
     return estimate;
 }
 
@@ -60,7 +70,8 @@ static void check_state(void)
     size_t length;
     twin = estimator;
     CHECK(attiq_save(&estimator, checkpoint, sizeof(checkpoint), &length) == ATTIQ_OK);
-    CHECK(attiq_restore(&twin, checkpoint, length) == ATTIQ_OK);
+    const attiq_status status = attiq_restore(&twin, checkpoint, length);
+    CHECK((status == ATTIQ_OK) || (is_forged && (status == ATTIQ_BAD_VALUE)));
     (void)checked_estimate();
 }
 
@@ -73,15 +84,6 @@ static uint32_t any_index(uint32_t count)
 static attiq_time any_time(attiq_time time)
 {
     return chance(wildness / 2) ? arbitrary_time(time) : time;
-}
-
-/* Never a negative subnormal, which is below zero or not as the FPU flushes it or not. */
-static void damage_setting(void *reals, size_t size, double probability)
-{
-    damage_reals(reals, size, probability);
-    for (attiq_real *real = reals; real < (attiq_real *)reals + (size / sizeof(*real)); real++) {
-        *real = (fabs((double)*real) < FLT_MIN) ? R(fabs((double)*real)) : *real;
-    }
 }
 
 static void vary_sensor(attiq_sensor_settings *sensor, double damage)
@@ -103,8 +105,8 @@ static void vary_learning(attiq_settings *s, double damage)
     s->gyro.matrix_sigma = sigma_or_none(0.5, 0.005);
     s->field_sigma = sigma_or_none(0.5, 0.03);
     s->field_time = sigma_or_none(0.9, 300);
-    damage_setting(&s->gyro.matrix_sigma, sizeof(attiq_real), damage);
-    damage_setting(&s->field_sigma, 2U * sizeof(attiq_real), damage);
+    damage_reals(&s->gyro.matrix_sigma, sizeof(attiq_real), damage);
+    damage_reals(&s->field_sigma, 2U * sizeof(attiq_real), damage);
     for (attiq_vector_settings *v = s->vector; v < &s->vector[ATTIQ_VECTORS]; v++) {
         if (chance((v == s->vector) ? 0.9 : 0.1)) {
             v->role = chance(0.9) ? ATTIQ_ROLE_FIELD : v->role;
@@ -112,14 +114,39 @@ static void vary_learning(attiq_settings *s, double damage)
             v->offset_sigma = sigma_or_none(0.8, 5);
             v->offset_walk = sigma_or_none(0.5, 1e-3);
             v->matrix_sigma = sigma_or_none(0.5, 0.02);
-            damage_setting(&v->noise, 5U * sizeof(attiq_real), damage);
+            damage_reals(&v->noise, 5U * sizeof(attiq_real), damage);
         }
         v->mounting_sigma += sigma_or_none(0.1, 0.005);
     }
     for (attiq_tracker_settings *t = s->tracker; t < &s->tracker[ATTIQ_TRACKERS]; t++) {
         t->mounting_sigma = sigma_or_none(0.3, 0.002);
-        damage_setting(&t->mounting_sigma, sizeof(attiq_real), damage / 3);
+        damage_reals(&t->mounting_sigma, sizeof(attiq_real), damage / 3);
     }
+}
+
+/* For moments from 1e-6 to 1e6 kg m². */
+static double any_scale(void)
+{
+    return chance(0.5) ? 1 : pow(10, random_between(-5, 7));
+}
+
+/* Now and then a rod, or a body that is all but flat. */
+static void vary_body(attiq_body_settings *body, double damage)
+{
+    body->inertia = typical_inertia(body_scale * (chance(0.5) ? 1 : random_between(0.7, 1.3)));
+    if (chance(0.2)) {
+        const attiq_real most = body->inertia.y.y;
+        const attiq_real least = R(most * pow(10, random_between(-4, 0)));
+        body->inertia = (attiq_mat3){{most, 0, 0}, {0, most + least, 0}, {0, 0, least}};
+    }
+    body->dipole = random_vector(0.01 * body_scale);
+    body->inertia_sigma = sigma_or_none(0.7, 0.1);
+    body->dipole_sigma = sigma_or_none(0.7, 0.01 * body_scale);
+    body->torque_noise = sigma_or_none(0.8, 1e-6 * body_scale);
+    body->has_wheels = chance(0.5);
+    damage_reals(&body->inertia, sizeof(body->inertia), damage / 3);
+    damage_reals(&body->dipole, sizeof(body->dipole), damage);
+    damage_reals(&body->inertia_sigma, 3U * sizeof(attiq_real), damage);
 }
 
 static void vary_settings(attiq_settings *s, uint32_t kind, double damage)
@@ -134,15 +161,15 @@ static void vary_settings(attiq_settings *s, uint32_t kind, double damage)
     s->max_delay = chance(damage) ? arbitrary_time(0) : s->max_delay;
     s->utc_offset = chance(0.2) ? arbitrary_time(0) : MARCH_2026;
     s->gyro.increments = chance(0.2);
-    damage_setting(&s->filter.gain.fixed, sizeof(attiq_real), damage);
-    damage_setting(&s->initial, sizeof(s->initial), damage);
-    damage_setting(&s->max_sigma, sizeof(attiq_real), damage);
-    damage_setting(&s->coast_after, sizeof(attiq_real), damage);
-    damage_setting(&s->covariance_interval, sizeof(attiq_real), damage);
-    damage_setting(&s->gyro.calibration, sizeof(s->gyro.calibration), damage);
-    damage_setting(&s->gyro.noise, sizeof(s->gyro.noise), damage);
-    damage_setting(&s->gyro.range, sizeof(attiq_real), damage);
-    damage_setting(&s->gyro.max_acceleration, sizeof(attiq_real), damage);
+    damage_reals(&s->filter.gain.fixed, sizeof(attiq_real), damage);
+    damage_reals(&s->initial, sizeof(s->initial), damage);
+    damage_reals(&s->max_sigma, sizeof(attiq_real), damage);
+    damage_reals(&s->coast_after, sizeof(attiq_real), damage);
+    damage_reals(&s->covariance_interval, sizeof(attiq_real), damage);
+    damage_reals(&s->gyro.calibration, sizeof(s->gyro.calibration), damage);
+    damage_reals(&s->gyro.noise, sizeof(s->gyro.noise), damage);
+    damage_reals(&s->gyro.range, sizeof(attiq_real), damage);
+    damage_reals(&s->gyro.max_acceleration, sizeof(attiq_real), damage);
     for (attiq_vector_settings *v = s->vector; v < &s->vector[ATTIQ_VECTORS]; v++) {
         vary_sensor(&v->sensor, damage / 3);
         v->role = chance(0.8) ? ATTIQ_ROLE_DIRECTION : any_index(5);
@@ -157,6 +184,9 @@ static void vary_settings(attiq_settings *s, uint32_t kind, double damage)
     if (chance(learning_share)) {
         vary_learning(s, damage);
     }
+    if (chance(body_share)) {
+        vary_body(&s->body, damage);
+    }
 }
 
 /* A sample that is refused for its values leaves the attitude and the bias alone. */
@@ -169,14 +199,45 @@ static void check_refusal(attiq_status status, const attiq_estimate *before)
     }
 }
 
-static void add_gyro(void)
+static void add_wheels(void)
+{
+    attiq_vec3 momentum =
+        chance(wildness) ? latest_wheels : sense_wheels(&truth, &in_force->body.inertia);
+    damage_reals(&momentum, sizeof(momentum), wildness);
+    latest_wheels = momentum;
+    (void)attiq_add_wheels(&estimator, any_time(truth.time), momentum);
+}
+
+static void add_surroundings(void)
+{
+    attiq_vec3 dipole = random_vector(0.01 * body_scale);
+    attiq_vec3 position = position_of(&truth);
+    damage_reals(&dipole, sizeof(dipole), wildness);
+    damage_reals(&position, sizeof(position), wildness);
+    (void)attiq_add_dipole(&estimator, any_time(truth.time), dipole);
+    (void)attiq_add_position(&estimator, any_time(truth.time), position);
+}
+
+static void move_on(void)
 {
     if (chance(wildness / 20)) {
         truth.time = arbitrary_time(truth.time);
     }
     attiq_vec3 reading = fly(&truth, &in_force->gyro);
     damage_reals(&reading, sizeof(reading), wildness);
-    (void)attiq_add_gyro(&estimator, any_time(truth.time), reading);
+    gyro_is_on = gyro_is_on != chance(outage_share);
+    if (in_force->body.has_wheels || chance(wildness / 10)) {
+        add_wheels();
+    }
+    if (gyro_is_on) {
+        (void)attiq_add_gyro(&estimator, any_time(truth.time), reading);
+    }
+    if (chance(0.2)) {
+        (void)attiq_add_time(&estimator, any_time(truth.time));
+    }
+    if (chance(0.1)) {
+        add_surroundings();
+    }
 }
 
 static void add_vector(uint32_t sensors)
@@ -218,7 +279,7 @@ static void read_calibrations(void)
 
 static void check_health(const attiq_health *health)
 {
-    CHECK((health->use <= ATTIQ_DROPPED) && (health->cause <= ATTIQ_CAUSE_DISPUTED));
+    CHECK((health->use <= ATTIQ_DROPPED) && (health->cause <= ATTIQ_CAUSE_SILENT));
     CHECK(isfinite(health->noise) && (health->noise >= 1));
     CHECK(isfinite(health->error) && (health->error >= 0));
 }
@@ -236,9 +297,28 @@ static void read_health(void)
     }
 }
 
+static void read_body(void)
+{
+    attiq_body_report report;
+    attiq_health health;
+    if (attiq_get_body(&estimator, &report) == ATTIQ_OK) {
+        CHECK(are_finite(&report, sizeof(report)));
+        CHECK(attiq_get_wheel_health(&estimator, &health) == ATTIQ_OK);
+        check_health(&health);
+    }
+}
+
+static void read_prediction(void)
+{
+    attiq_estimate estimate;
+    (void)attiq_predict_estimate(&estimator, arbitrary_time(truth.time), &estimate);
+    check_estimate(&estimate);
+}
+
 static void read_everything(void)
 {
-    const attiq_vec3 rates[2] = {attiq_get_rate(&estimator), attiq_get_bias_sigma(&estimator)};
+    const attiq_vec3 rates[3] = {attiq_get_rate(&estimator), attiq_get_rate_sigma(&estimator),
+                                 attiq_get_bias_sigma(&estimator)};
     attiq_covariance covariance;
     attiq_sensor_report report;
     CHECK(are_finite(rates, sizeof(rates)));
@@ -251,6 +331,8 @@ static void read_everything(void)
     CHECK((status != ATTIQ_OK) || are_finite(&report, offsetof(attiq_sensor_report, status)));
     read_calibrations();
     read_health();
+    read_body();
+    read_prediction();
     (void)attiq_get_gyro_refusals(&estimator);
     attiq_clear_flags(&estimator);
 }
@@ -279,7 +361,7 @@ static void restore_a_forgery(void)
     if (attiq_restore(&estimator, forgery, length) != ATTIQ_OK) {
         CHECK(attiq_digest(&estimator) == before);
     } else if (attiq_digest(&estimator) != before) {
-        tolerance = 1e-4; /* a checkpoint may hold a quaternion that is a little off */
+        is_forged = true;
     }
     free(forgery);
 }
@@ -289,6 +371,7 @@ static void upload_settings(void)
     attiq_settings *const next = (in_force == &settings) ? &spare : &settings;
     uint8_t blob[ATTIQ_BLOB_CAPACITY];
     size_t length;
+    body_scale = chance(0.2) ? any_scale() : body_scale;
     vary_settings(next, in_force->filter.kind, wildness / 4);
     CHECK(attiq_save_settings(next, blob, sizeof(blob), &length) == ATTIQ_OK);
     uint8_t *const forgery = forged(blob, &length);
@@ -305,7 +388,7 @@ static void call_anything(uint32_t vectors, double tracker_share)
     attiq_settings before;
     memcpy(&before, lent, sizeof(before));
     if (chance(0.5)) {
-        add_gyro();
+        move_on();
     } else if (chance(0.1)) {
         read_everything();
     } else if (chance(wildness / 10)) {
@@ -324,12 +407,17 @@ static void run_episode(void)
     static const attiq_time steps[] = {1000, SECOND / 200, SECOND / 10, SECOND, 30 * SECOND};
     truth = random_flight();
     latest = vector_of(0, 0, 0);
-    tolerance = 16 * EPSILON;
+    latest_wheels = latest;
+    is_forged = false;
     truth.step = steps[random_below(5)];
     truth.rate = scaled(truth.rate, pow(10, random_between(-2, 1.5)));
     wildness = shares[random_below(6)];
     const uint32_t kind = chance(0.7) ? ATTIQ_FILTER_QKF : ATTIQ_FILTER_HQF;
     learning_share = chance((kind == ATTIQ_FILTER_QKF) ? 0.6 : 0.1) ? 0.9 : 0;
+    body_share = ((kind == ATTIQ_FILTER_QKF) && chance(0.6)) ? 0.9 : 0.02;
+    body_scale = any_scale();
+    gyro_is_on = chance(0.7);
+    outage_share = chance(0.5) ? 0 : pow(10, random_between(-2.5, -0.5));
     const double damage = shares[random_below(5)];
     do {
         vary_settings(&settings, kind, damage);

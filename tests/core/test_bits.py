@@ -69,7 +69,8 @@ def test_the_faulty_flight_reaches_every_mode_and_fault():
     elsewhere = Flag.EXTRAPOLATED | Flag.NO_GRAVITY
     assert set(result.mode) == set(Mode)
     elsewhere |= Flag.GYRO_FAILING | Flag.POSITION | sum(f for f in Flag if f >= Flag.VECTOR_0)
-    assert np.bitwise_or.reduce(result.flags) | elsewhere == sum(Flag)
+    of_body = Flag.WHEELS | Flag.DYNAMICS  # which test_motion_bits.py reaches
+    assert np.bitwise_or.reduce(result.flags) | elsewhere | of_body == sum(Flag)
 
 
 @BOTH_FILTERS

@@ -23,7 +23,7 @@ from attiq.reference.sensors.calibration import (
 )
 from attiq.reference.state import Pending, Span
 from attiq.settings import load_settings
-from attiq.settings.blocks import BLOCK_GYRO_MATRIX
+from attiq.settings.blocks import BLOCK_MOTION
 from attiq.setup import plan
 
 STEP = 1e-6
@@ -123,7 +123,7 @@ def test_the_transition_is_the_slope_of_the_turn(estimator):
     noise = estimator.settings.gyro.noise
     step = gyro_step(mean, Pending(Span(angle, duration), 1), noise, np.float64(0))
     rate = reals(Vec3, np.array(angle) / duration)
-    gyro_couple_matrix(step, rate, first_of(estimator, BLOCK_GYRO_MATRIX))
+    gyro_couple_matrix(step, rate, first_of(estimator, BLOCK_MOTION))
     stated = np.eye(*found.shape)
     for state, drift in step.coupled.items():
         stated[:, state] = -duration * np.array(drift)

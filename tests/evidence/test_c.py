@@ -12,13 +12,15 @@ from support.needs import ROOT, program
 
 PROGRAMS = sorted(C_TESTS.glob("test_*.c"))
 RANDOM_CALLS = C_TESTS / "test_random_calls.c"
-SHARED = [C_TESTS / name for name in ("check.c", "arbitrary.c", "flight.c")]
+SHARED = [C_TESTS / name for name in ("check.c", "arbitrary.c", "flight.c", "spacecraft.c")]
 SANITIZED = (
     "-O1",
     "-g",
     "-fsanitize=address,undefined,float-cast-overflow",
     "-fno-sanitize-recover=all",
 )
+# gcov would count each forced copy of a function apart, with the branches that its constants close.
+COUNTED = ("-O0", "--coverage", "-Dalways_inline=unused")
 LEAST_BRANCH_COVERAGE = 95
 
 
@@ -67,8 +69,8 @@ def test_random_calls_give_the_same_bits_with_subnormals_flushed():
 def test_the_c_tests_cover_the_flight_builds_branches(tmp_path):
     program("gcov")
     for source in PROGRAMS:
-        output_of(built(source, "-O0", "--coverage"))
-    flags = (*toolchain.EXACT, *toolchain.INCLUDES, "-O0", "--coverage")
+        output_of(built(source, *COUNTED))
+    flags = (*toolchain.EXACT, *toolchain.INCLUDES, *COUNTED)
     folders = [path.parent for path in compiled("gcc", flight_sources(), *flags)]
     gcovr = [sys.executable, "-m", "gcovr", "--root", ROOT / "csrc", *folders]
     missed = toolchain.run(*gcovr, "--txt-metric=branch", "--txt=-", f"--json-summary={tmp_path}/s")

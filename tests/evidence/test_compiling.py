@@ -1,9 +1,12 @@
 """What the compilers say about the sources and the headers."""
 
 import platform
+from itertools import combinations
 
 import pytest
 
+from attiq.export.amalgamation import amalgamate
+from attiq.export.sources import FILTERS, PARTS, parts_without
 from bench._cost.toolchain import INCLUDES, run
 from support.host_c import STRICT, WARNINGS, compiled, linked, output_of
 from support.needs import ROOT, program
@@ -18,6 +21,20 @@ def test_no_source_has_a_warning(compiler, bits):
     choices = [f"-DATTIQ_PRECISION={bits}", "-DATTIQ_WITH_STUDY=1"]
     sources = sorted(ROOT.glob("csrc/**/*.c"))
     assert run(program(compiler), *STRICT, *INCLUDES, *choices, "-fsyntax-only", *sources) == ""
+
+
+def every_choice_of_parts():
+    left_out = (names for n in range(len(PARTS)) for names in combinations(PARTS, n))
+    return sorted({parts_without(names) for names in left_out if not set(FILTERS) <= set(names)})
+
+
+@pytest.mark.parametrize("states", [6, 36])
+def test_no_export_has_a_warning(states, tmp_path):
+    for parts in every_choice_of_parts():
+        for name, text in amalgamate(parts, "f32", states).items():
+            (tmp_path / name).write_text(text, encoding="utf-8")
+        flags = (*STRICT, "-Wshadow", "-fsyntax-only")
+        assert run(program("clang"), *flags, tmp_path / "attiq.c") == "", parts
 
 
 @pytest.mark.parametrize(

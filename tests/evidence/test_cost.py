@@ -6,7 +6,7 @@ import pytest
 
 from attiq_hil.boards import find_board
 from bench._cost import budgets, recorded, stack, toolchain, workloads
-from bench._cost.footprint import LEARNING, PLAIN, footprint
+from bench._cost.footprint import DYNAMIC, LEARNING, PLAIN, footprint
 from bench._cost.profile import profile
 from support.needs import program, recording
 
@@ -36,7 +36,7 @@ def test_no_size_has_grown(board):
 
 def test_the_recorded_second_of_flight_is_within_its_budgets():
     record = recorded.read()
-    for name in (workloads.SECOND, workloads.LEARNING_SECOND):
+    for name in (workloads.SECOND, workloads.LEARNING_SECOND, workloads.GYROLESS_SECOND):
         assert record[f"{name}, mean"] <= budgets.BUDGETS[name]
     for build in (PLAIN, LEARNING):
         assert record[f"{build.name}, state"] <= budgets.SIZE_BUDGETS[build]["state"]
@@ -56,7 +56,7 @@ def test_the_timer_agrees_with_a_trace_of_every_instruction(board):
 
 
 def test_the_whole_flight_build_has_a_bounded_stack_through_the_filter_table(board):
-    chains = footprint(board, *LEARNING).chains
+    chains = footprint(board, *DYNAMIC).chains
     functions = {function for chain in chains.values() for function, _ in chain}
     assert functions & {"predict_qkf", "update_qkf"}, "only the table leads to these"
     assert all(0 <= stack.depth(chain) < 4096 for chain in chains.values())

@@ -25,16 +25,27 @@ PATHS = {
     "seed_from_direction": 8,
     "attiq_f32_find_dispute": 8,
     "is_admitted": 2,
-    "attiq_f32_start": 3000,
+    f"attiq_f32_start_{STATES}": 3000,
 }
 # Their paths stay apart after they return, since each writes as many rows as it says there are.
 OBSERVERS = ("observe_field", "observe_vector")
 STATUS_PATHS = 20
 TOO_COSTLY_TO_SPLIT = re.compile(r"record_|q_method|kf_start")
-# Eva loses track of `turn` being read only if `is_needed`.
-ASSUMED = ("carry since;", "carry since; since.turn = quat_identity();")
+ASSUMED = {
+    # Eva loses track of `turn` being read only if `is_needed`,
+    "carry since;": "carry since; since.turn = quat_identity();",
+    # and of a restored state being sound. This call is analysed as part of attiq_configure.
+    "attiq_follow_settings(estimator, blocks);": "",
+}
 # Eva does not learn from a true comparison that its operand is no NaN.
 FALSE_ALARMS = {("attiq_f32_sin_cos", "is_nan_or_infinite")}
+
+
+def status_functions(folder):
+    """By their link names, and without those that this build leaves out."""
+    code = run(program("gcc"), "-E", "-P", "-U__GNUC__", folder / "attiq/attiq.c")
+    names = re.findall(r"\battiq_status (\w+)\([^;{]*\{", code)
+    return [name for name in names if not TOO_COSTLY_TO_SPLIT.search(name)]
 
 
 def analysed(folder, source, header):
@@ -42,10 +53,8 @@ def analysed(folder, source, header):
     (folder / "attiq").mkdir()
     (folder / "attiq/attiq.h").write_text(header, encoding="utf-8")
     (folder / "attiq/attiq.c").write_text(source, encoding="utf-8")
-    names = re.findall(r"^(?:static |inline |INLINED )*attiq_status (\w+)\(", source, re.M)
-    names = [n.replace("attiq_", "attiq_f32_") for n in names if not TOO_COSTLY_TO_SPLIT.search(n)]
+    names = status_functions(folder)
     paths = dict.fromkeys([*names, *OBSERVERS], STATUS_PATHS) | PATHS
-    paths[f"attiq_f32_start_{STATES}"] = paths.pop("attiq_f32_start")
     summary = run(
         program("frama-c"),
         f"-cpp-extra-args=-U__GNUC__ -I{folder}",
@@ -66,7 +75,9 @@ def analysed(folder, source, header):
 
 def test_eva_raises_no_alarm_but_the_known_false_one(tmp_path):
     files = amalgamate(PARTS, "f32", STATES)
-    source = files["attiq.c"].replace(*ASSUMED)
+    source = files["attiq.c"]
+    for written, assumed in ASSUMED.items():
+        source = source.replace(written, assumed)
     unproved, summary = analysed(tmp_path, source, files["attiq.h"])
     print(summary[summary.index("ANALYSIS SUMMARY") :])
     assert unproved == FALSE_ALARMS

@@ -27,7 +27,7 @@ def limits(code):
     found = set()
     for loop in loops:
         relation = ">" if loop["step"] == "--" else "<=?"
-        bound = re.search(rf"\b{loop['i']} {relation} ([^&]+)", loop["test"])
+        bound = re.search(rf"\b{loop['i']}(?: \+ [A-Z_]+\))? {relation} ([^&]+)", loop["test"])
         if bound is None or "||" in loop["test"]:
             raise ValueError(f"{loop[0]} does not stop at a limit")
         limit = CONSTANT.sub("", loop["first"] if loop["step"] == "--" else bound[1])

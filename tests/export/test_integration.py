@@ -30,13 +30,17 @@ target_link_libraries(flight PRIVATE attiq::attiq)
 
 
 def check_flight(executable):
-    """The example's body turns steadily from a known start, and its gyro has a known bias."""
+    """The example's body turns steadily from a known start, and its biased gyro dies."""
     lines = host_c.output_of(executable).decode().splitlines()
     last = np.array(re.findall(r"-?\d\.\d+", lines[-1]), dtype=float)
     truth = Rotation.from_quat([0.5, -0.5, 0.1, 0.7]) * Rotation.from_rotvec([3, -6, 9])
     assert len(lines) == 5
     assert np.degrees((Rotation.from_quat(last[:4]).inv() * truth).magnitude()) < 0.1
-    assert last[4:] == pytest.approx([0.001, -0.0005, 0.002], abs=5e-5)
+    bias, rate, rate_sigma = last[4:].reshape(3, 3)
+    assert bias == pytest.approx([0.001, -0.0005, 0.002], abs=5e-5)
+    assert [line.partition(" by ")[2] for line in lines] == ["gyro"] * 3 + ["dynamics"] * 2
+    assert (np.abs(rate - [0.01, -0.02, 0.03]) < 3 * rate_sigma).all()
+    assert rate_sigma.max() < 1e-3
 
 
 @pytest.fixture
@@ -95,7 +99,7 @@ def test_add_subdirectory_builds_the_sources_that_export_does(cmake, c_only, tmp
     check_flight(flight)
     commands = json.loads((flight.parent / "compile_commands.json").read_text())
     built = {Path(each["file"]) for each in commands} - {tmp_path / "app/flight_loop.c"}
-    exported = flight_sources(("qkf", "environment"))
+    exported = flight_sources(("qkf", "environment", "dynamics"))
     assert built == {c_only / path.relative_to(ROOT) for path in exported}
 
 

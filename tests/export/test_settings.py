@@ -155,7 +155,6 @@ def test_roles_follow_from_the_names(export, vectors, options, roles):
     ("settings", "options", "complaint"),
     [
         ("", [], "say what to write"),
-        ("", ["--library", "lib"], "say what to write"),
         ("[gyro]\nrnage = 1", ["-o", "old.h"], "range"),
         ("[vector.sun]\nsigma = -1", ["-o", "old.h"], "sigma"),
         ("[vector.a-b]\n[vector.a_b]", ["-o", "old.h"], "both become FLIGHT_VECTOR_A_B"),

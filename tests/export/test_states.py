@@ -10,6 +10,7 @@ from support.needs import ROOT, program
 
 NOTHING_LEARNT = "[gyro]\nmatrix_sigma = 0"
 FIFTEEN_STATES = "[gyro]\nmatrix_sigma = 0.01"
+BODY = "[tracker.star]\n[body]\ninertia = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]\n"
 
 
 @pytest.fixture
@@ -63,6 +64,56 @@ def test_settings_do_not_compile_with_a_build_that_is_too_small(export):
     assert export(FIFTEEN_STATES).status == export(None, "--states", 14).status == 0
     with pytest.raises(RuntimeError, match="need ATTIQ_MAX_STATES of 15: export with --states 15"):
         capacity(["lib/attiq.h", "s.h"])
+
+
+def library_with(part, folder):
+    return (
+        f"#define ATTIQ_WITH_{part} 1" in (folder / "lib/attiq.h").read_text().split("/* ----")[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "has_dynamics"),
+    [
+        (None, [], True),
+        (None, ["--without", "dynamics"], False),
+        (None, ["--without", "qkf"], False),
+        (FIFTEEN_STATES, [], False),
+        (BODY, [], True),
+    ],
+)
+def test_the_dynamics_are_built_if_they_may_be_needed(
+    export, tmp_path, settings, options, has_dynamics
+):
+    assert export(settings, *options).status == 0
+    assert library_with("DYNAMICS", tmp_path) == has_dynamics
+
+
+def test_settings_alone_size_a_library(cli, export, tmp_path):
+    (tmp_path / "s.toml").write_text(FIFTEEN_STATES)
+    assert cli("export", "s.toml", "--library", "lib").status == 0
+    assert (capacity(["lib/attiq.h"]), library_with("DYNAMICS", tmp_path)) == (15, False)
+
+
+@pytest.mark.parametrize("part", ["dynamics", "qkf"])
+def test_a_body_is_refused_with_a_build_that_lacks_its_parts(export, tmp_path, part):
+    done = export(BODY, "--without", part)
+    assert (done.status, f"either [body] or --without {part}" in done.err) == (2, True)
+    assert [path.name for path in tmp_path.iterdir()] == ["s.toml"]
+
+
+def test_a_body_compiles_with_its_defaults_and_only_with_the_dynamics(export, tmp_path):
+    assert "has_wheels is not given" in export(BODY).err
+    header = (tmp_path / "s.h").read_text()
+    for member in ("inertia_sigma = 0.05F", "torque_noise = 1e-06F", "has_wheels = false"):
+        assert f".{member}," in header
+    assert "warning" not in export(f"{BODY}has_wheels = true").err
+    source = '#include "lib/attiq.h"\n#include "s.h"\n'
+    check = (program("gcc"), "-fsyntax-only", "-pedantic", "-Werror", "-I.", "-xc", "-")
+    run(*check, stdin=source)
+    assert export(None, "--without", "dynamics").status == 0
+    with pytest.raises(RuntimeError, match="needs a build with the qkf and ATTIQ_WITH_DYNAMICS"):
+        run(*check, stdin=source)
 
 
 def test_the_header_has_pythons_default_and_limits():

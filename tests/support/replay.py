@@ -11,7 +11,7 @@ from attiq.settings import load_settings
 from attiq.setup import plan
 from attiq.sim import simulate
 from bench._cost import firmware, tape, toolchain
-from bench._flights import learning_orbit
+from bench._flights import dynamic_orbit, learning_orbit, tracker_alone
 from support import host_c
 
 SCENARIO = {
@@ -30,8 +30,9 @@ SCENARIO = {
 }
 # At the end the gyro reads so little that squares underflow, and then the readings themselves.
 FADING_ROWS = 40
-# Each filter through SCENARIO, and the qkf with 36 states through a flight of its own.
-REPLAYS = ("qkf", "hqf", "learning")
+# Each filter through SCENARIO, and the qkf through these.
+FLIGHTS = {"learning": learning_orbit, "dynamics": dynamic_orbit, "no gyro": tracker_alone}
+REPLAYS = ("qkf", "hqf", *FLIGHTS)
 
 
 @dataclass(frozen=True)
@@ -61,16 +62,18 @@ def self_test_faults(records):
 
 @cache
 def replay(name="qkf", precision="f32"):
-    if name == "learning":
-        return _replay(*learning_orbit(), "qkf", precision)
+    if name in FLIGHTS:
+        return _replay(*FLIGHTS[name](), "qkf", precision)
     flight = simulate(SCENARIO)
     return _replay(flight.log, flight.settings, name, precision)
 
 
 def _replay(log, settings, filter, precision):
     series = {name: values.astype(np.float32) for name, values in log.series.items()}
-    series["gyro"][-FADING_ROWS:] = np.outer(10.0 ** -np.arange(4, 4 + FADING_ROWS), [1, -2, 3])
+    if "gyro" in series:
+        fading = 10.0 ** -np.arange(4, 4 + FADING_ROWS)
+        series["gyro"][-FADING_ROWS:] = np.outer(fading, [1, -2, 3])
     log = Log(log.time, {name: values.astype(float) for name, values in series.items()})
     setup = plan(log.widths, load_settings(settings), filter=filter, precision=precision)
     digests = make_engine("reference", setup).process(log, Wanted(digest=True)).digest
-    return Replay(tape.estimator_calls(log, setup, "CD"), digests[log.has_sample("gyro")].tolist())
+    return Replay(tape.digested_rows(log, setup), digests.tolist())

@@ -2,6 +2,7 @@
 #ifndef ATTIQ_ATTIQ_H
 #define ATTIQ_ATTIQ_H
 
+#include "attiq/body.h"
 #include "attiq/calibration.h"
 #include "attiq/checkpoint.h"
 #include "attiq/environment.h"

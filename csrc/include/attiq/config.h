@@ -32,6 +32,16 @@
 #define ATTIQ_WITH_LEARNING 0
 #endif
 
+/* The model of a rigid body. It is learnt, so a build that learns nothing has none. */
+#ifndef ATTIQ_WITH_DYNAMICS
+#define ATTIQ_WITH_DYNAMICS 1
+#endif
+#if ATTIQ_WITH_DYNAMICS && ATTIQ_WITH_LEARNING
+#define ATTIQ_WITH_BODY 1
+#else
+#define ATTIQ_WITH_BODY 0
+#endif
+
 /* The papers' other filters, which are for study and not for flight. */
 #ifndef ATTIQ_WITH_STUDY
 #define ATTIQ_WITH_STUDY 0

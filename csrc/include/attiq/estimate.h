@@ -8,7 +8,7 @@ typedef enum {
     ATTIQ_UNINITIALISED = 0, /* nothing measured yet; the quaternion is the identity */
     ATTIQ_ACQUIRING = 1,     /* converging, or not yet observable: do not point with it */
     ATTIQ_TRACKING = 2,      /* measurements agree, and sigma can be believed */
-    ATTIQ_COASTING = 3,      /* on gyros alone; sigma grows */
+    ATTIQ_COASTING = 3,      /* with no measurement; sigma grows */
     ATTIQ_LOST = 4           /* a fault made the estimate void; it is about to acquire again */
 } attiq_mode;
 
@@ -26,6 +26,11 @@ typedef enum {
 #define ATTIQ_FLAG_NO_GRAVITY 0x0400U     /* the accelerometer shows no gravity */
 #define ATTIQ_FLAG_GYRO_FAILING 0x0800U   /* the gyro is frozen or wild, or the sensors refute it */
 #define ATTIQ_FLAG_POSITION 0x1000U       /* a position was stale, or out of reach of the last */
+#define ATTIQ_FLAG_WHEELS 0x2000U /* their samples are missing, refused, frozen or leaping */
+
+/* These two say what carries the attitude now, and are not cleared. With neither it is the gyro. */
+#define ATTIQ_FLAG_NO_MODEL 0x4000U /* a rate that wanders as max_acceleration allows */
+#define ATTIQ_FLAG_DYNAMICS 0x8000U /* the motion of a rigid body */
 
 /* This sensor is down-weighted or dropped. attiq/health.h says why. */
 #define ATTIQ_FLAG_VECTOR(vector) ((uint32_t)0x010000U << (vector))
@@ -41,7 +46,8 @@ typedef enum {
     ATTIQ_CAUSE_STRENGTH = 5,  /* the field's strength does not fit the model */
     ATTIQ_CAUSE_OUTVOTED = 6,  /* sensors that weigh more contradict it */
     ATTIQ_CAUSE_OUTRANKED = 7, /* a tracker contradicts it, and nothing else shows who is right */
-    ATTIQ_CAUSE_DISPUTED = 8   /* it is contradicted, and nothing shows who is right */
+    ATTIQ_CAUSE_DISPUTED = 8,  /* it is contradicted, and nothing shows who is right */
+    ATTIQ_CAUSE_SILENT = 9     /* the gyro's or the wheels' samples have stopped */
 } attiq_cause;
 
 typedef struct {

@@ -22,11 +22,16 @@ typedef struct {
     bool invalid;
 } attiq_tracker_sample;
 
-/* The capacity and the study filters change the state's size, so a mix-up must fail to link too. */
+/* The capacity, the dynamics and the study filters change the state's size, so a mix-up must fail
+ * to link too. */
 #define ATTIQ_PASTED_NAME(name, states) ATTIQ_NAME(name##states)
 #define ATTIQ_SIZED_NAME(name, states) ATTIQ_PASTED_NAME(name, states)
-#if ATTIQ_WITH_STUDY
+#if ATTIQ_WITH_STUDY && ATTIQ_WITH_BODY
+#define attiq_start ATTIQ_SIZED_NAME(start_with_study_and_body_, ATTIQ_MAX_STATES)
+#elif ATTIQ_WITH_STUDY
 #define attiq_start ATTIQ_SIZED_NAME(start_with_study_, ATTIQ_MAX_STATES)
+#elif ATTIQ_WITH_BODY
+#define attiq_start ATTIQ_SIZED_NAME(start_with_body_, ATTIQ_MAX_STATES)
 #else
 #define attiq_start ATTIQ_SIZED_NAME(start_, ATTIQ_MAX_STATES)
 #endif
@@ -54,16 +59,32 @@ ATTIQ_API attiq_status attiq_add_vector(attiq_estimator *estimator, uint32_t vec
 ATTIQ_API attiq_status attiq_add_tracker(attiq_estimator *estimator, uint32_t tracker,
                                          const attiq_tracker_sample *sample);
 
-/* The estimate at the latest gyro sample. */
+/* Says what time it is, so that the estimate goes on when no sample comes. It changes nothing while
+ * the gyro keeps the time. */
+#define attiq_add_time ATTIQ_NAME(add_time)
+ATTIQ_API attiq_status attiq_add_time(attiq_estimator *estimator, attiq_time time);
+
+/* The estimate at the latest gyro sample or, while the gyro is silent, at the latest stamp. */
 #define attiq_get_estimate ATTIQ_NAME(get_estimate)
 ATTIQ_API void attiq_get_estimate(const attiq_estimator *estimator, attiq_estimate *estimate);
+
+/* The same, turned on to `time` at the latest rate, and with a wider sigma. ATTIQ_BAD_TIME, and the
+ * estimate as it stands, if that is over an hour away. */
+#define attiq_predict_estimate ATTIQ_NAME(predict_estimate)
+ATTIQ_API attiq_status attiq_predict_estimate(const attiq_estimator *estimator, attiq_time time,
+                                              attiq_estimate *estimate);
 
 #define attiq_clear_flags ATTIQ_NAME(clear_flags)
 ATTIQ_API void attiq_clear_flags(attiq_estimator *estimator);
 
-/* The latest rate in body axes, calibrated and less the bias. */
+/* The latest rate in body axes: the gyro's, calibrated and less the bias, or without the gyro the
+ * filter's own. */
 #define attiq_get_rate ATTIQ_NAME(get_rate)
 ATTIQ_API attiq_vec3 attiq_get_rate(const attiq_estimator *estimator);
+
+/* In rad/s; zero if the filter has no sigma. */
+#define attiq_get_rate_sigma ATTIQ_NAME(get_rate_sigma)
+ATTIQ_API attiq_vec3 attiq_get_rate_sigma(const attiq_estimator *estimator);
 
 /* In rad/s; zero if the filter has no bias. */
 #define attiq_get_bias_sigma ATTIQ_NAME(get_bias_sigma)

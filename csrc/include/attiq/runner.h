@@ -4,15 +4,21 @@
 #define ATTIQ_RUNNER_H
 
 #include "attiq/ahrs.h"
+#include "attiq/body.h"
 #include "attiq/checkpoint.h"
 #include "attiq/estimator.h"
 
-/* Bit i of a row's masks is vector i; the trackers follow, then the gyro. */
+/* Bit i of a row's masks is vector i; the trackers follow, and then these. */
 #define ATTIQ_GYRO_BIT ATTIQ_SENSORS
+#define ATTIQ_WHEELS_BIT (ATTIQ_SENSORS + 1)
+#define ATTIQ_DIPOLE_BIT (ATTIQ_SENSORS + 2)
+#define ATTIQ_POSITION_BIT (ATTIQ_SENSORS + 3)
+#define ATTIQ_ROW_BITS (ATTIQ_SENSORS + 4)
 
 #define ATTIQ_RUNNER_CAPACITY (ATTIQ_CHECKPOINT_CAPACITY + ATTIQ_AHRS_CAPACITY)
 
-/* The samples that share a time stamp. They are applied gyro first, then trackers, then vectors. */
+/* The samples that share a time stamp. They are applied in this order: wheels, gyro, trackers,
+ * vectors, position and dipole. */
 typedef struct {
     attiq_time time;
     uint32_t present;
@@ -21,6 +27,9 @@ typedef struct {
     attiq_vec3 measured[ATTIQ_VECTORS];
     attiq_vec3 reference[ATTIQ_VECTORS];
     attiq_quat tracker[ATTIQ_TRACKERS];
+    attiq_vec3 wheels;
+    attiq_vec3 dipole;
+    attiq_vec3 position;
 } attiq_row;
 
 /* It points into itself: do not copy it. */
@@ -38,7 +47,8 @@ ATTIQ_API attiq_status attiq_runner_start(attiq_runner *runner, const uint8_t *b
 ATTIQ_API attiq_status attiq_runner_configure(attiq_runner *runner, const uint8_t *blob,
                                               size_t length);
 
-/* The estimate's flags are those raised since the previous row with a gyro sample. */
+/* The estimate's flags are those raised since the previous row with a gyro sample or, while the
+ * gyro is silent, since the previous row. */
 #define attiq_runner_step ATTIQ_NAME(runner_step)
 ATTIQ_API void attiq_runner_step(attiq_runner *runner, const attiq_row *row,
                                  attiq_estimate *estimate);

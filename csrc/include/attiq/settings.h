@@ -17,7 +17,7 @@ typedef struct {
     attiq_calibration calibration; /* of the rate, also where samples are increments */
     attiq_gyro_noise noise;
     attiq_real range;            /* rad/s per sensor axis at which the gyro clips */
-    attiq_real max_acceleration; /* rad/s²: how fast the rate may change while the gyro is silent */
+    attiq_real max_acceleration; /* rad/s²: how fast the body's rate may change */
     bool increments;             /* samples are angles turned since the one before, not rates */
     attiq_real matrix_sigma;     /* of each element of the matrix; above zero, it is learnt */
 } attiq_gyro_settings;
@@ -68,6 +68,16 @@ typedef struct {
     attiq_real mounting_sigma; /* rad; above zero, the mounting is learnt */
 } attiq_tracker_settings;
 
+/* The spacecraft as a rigid body. With an inertia of zero, nothing is known of its motion. */
+typedef struct {
+    attiq_mat3 inertia;       /* kg m² in body axes, wheels included */
+    attiq_vec3 dipole;        /* A m²: the residual magnetic dipole */
+    attiq_real inertia_sigma; /* a share; above zero, the inertia is learnt */
+    attiq_real dipole_sigma;  /* A m²; above zero, the dipole is learnt */
+    attiq_real torque_noise;  /* N m √s */
+    bool has_wheels;          /* so that their samples are missed even before the first */
+} attiq_body_settings;
+
 typedef struct {
     attiq_filter_settings filter;
     attiq_prior initial;
@@ -82,13 +92,15 @@ typedef struct {
     attiq_tracker_settings tracker[ATTIQ_TRACKERS];
     attiq_real field_sigma; /* µT per axis, by which the true field strays from its reference */
     attiq_real field_time;  /* s: the correlation time of that error */
+    attiq_body_settings body;
 } attiq_settings;
 
 #define attiq_default_settings ATTIQ_NAME(default_settings)
 ATTIQ_API void attiq_default_settings(attiq_settings *settings);
 
-/* ATTIQ_BAD_SETTINGS if a value is out of range; ATTIQ_UNSUPPORTED if the build lacks a part, or
- * the filter cannot learn; ATTIQ_NO_ROOM if they need more than ATTIQ_MAX_STATES. */
+/* ATTIQ_BAD_SETTINGS if a value is out of range, or no body can have the inertia; ATTIQ_UNSUPPORTED
+ * if the build lacks a part, or the filter cannot learn; ATTIQ_NO_ROOM if they need more than
+ * ATTIQ_MAX_STATES. */
 #define attiq_check_settings ATTIQ_NAME(check_settings)
 ATTIQ_API attiq_status attiq_check_settings(const attiq_settings *settings);
 

@@ -2,6 +2,7 @@
 #ifndef ATTIQ_STATE_H
 #define ATTIQ_STATE_H
 
+#include "attiq/body_state.h"
 #include "attiq/estimate.h"
 #include "attiq/learnt_state.h"
 
@@ -24,13 +25,14 @@ typedef struct {
 
 typedef struct {
     attiq_time stamp;   /* of the latest sample, refused or not */
-    attiq_vec3 rate;    /* the latest, calibrated, with its bias still in it */
+    attiq_vec3 rate;    /* the latest, with its bias still in it: but see motion/motion.h */
     attiq_real period;  /* a decaying peak of the intervals between samples */
     attiq_real silence; /* s for which the clock has run on without the gyro */
     attiq_real clipped; /* s for which it has clipped */
     uint32_t refused;
-    attiq_vec3 offset;  /* the one in the settings, which the bias is counted from */
-    attiq_real reading; /* the sum of the latest sample's parts, to tell if it repeats */
+    attiq_vec3 offset;        /* the one in the settings, which the bias is counted from */
+    attiq_real reading;       /* the sum of the latest sample's parts, to tell if it repeats */
+    attiq_real bias_variance; /* per axis, of the bias that is set aside while the gyro is out */
 } attiq_gyro_state;
 
 /* The motion since the latest covariance step. */
@@ -43,6 +45,7 @@ typedef struct {
     attiq_gyro_state gyro;
     attiq_pending pending;
     attiq_history history;
+    attiq_vec3 gyro_bias; /* set aside while the gyro is out */
 } attiq_motion;
 
 typedef struct {
@@ -102,13 +105,11 @@ typedef struct {
 /* What the gyro's own samples show, from one covariance step to the next. */
 typedef struct {
     attiq_vec3 rate;        /* the mean over the latest step */
-    attiq_vec3 change;      /* of that, from the step before */
+    attiq_vec3 change;      /* of that, from the step before or from before it froze */
     attiq_real duration;    /* of the latest step */
-    attiq_real reading[3];  /* its last reading, and that one's first and second differences */
     attiq_real spike;       /* rad²: a quickly decaying peak of the turns that no body made */
     attiq_real added_noise; /* rad²/s that the other sensors have shown the settings to lack */
-    uint8_t unrest;         /* up with each step that is noisy, down with each that is smooth */
-    uint8_t repeats;
+    attiq_pulse pulse;      /* of each step's last reading */
 } attiq_gyro_watch;
 
 /* The latest position that came with a field. */
@@ -126,7 +127,6 @@ typedef struct {
 } attiq_doubt;
 
 typedef struct {
-    attiq_time lost_at;
     attiq_vec3 last_reference; /* the latest reference direction, until the attitude is fixed */
     attiq_real reference_turn; /* rad that it has turned through while sigma was small */
     attiq_real idle;           /* s since a measurement was accepted */
@@ -136,6 +136,7 @@ typedef struct {
     uint32_t attempts;     /* restarts since it was last tracking */
     bool is_fixed;         /* the measurements have fixed all three axes */
     bool was_trusted;      /* at some time since the filter last started */
+    bool is_newly_lost;    /* since the latest covariance step began */
 } attiq_modes;
 
 typedef struct {
@@ -148,11 +149,13 @@ typedef struct {
     attiq_gyro_watch gyro;
     attiq_position_watch position;
     attiq_doubt doubt;
+    attiq_real wander; /* (rad/s)²/s by which the rate strays from its model without the gyro */
 } attiq_monitor;
 
 typedef struct {
     const attiq_settings *settings;
-    uint32_t kind;
+    uint8_t kind;
+    uint8_t carrier; /* of the attitude: one of the models in motion/motion.h */
     attiq_motion motion;
     attiq_marginals covariance; /* as of the filter's latest step */
     attiq_monitor monitor;
@@ -160,6 +163,9 @@ typedef struct {
     attiq_filter_state filter;
 #if ATTIQ_WITH_LEARNING
     attiq_learnt learnt;
+#endif
+#if ATTIQ_WITH_BODY
+    attiq_body body;
 #endif
 } attiq_estimator;
 

@@ -22,10 +22,16 @@ REASONS = {
     Cause.OUTVOTED: "the other sensors contradict it",
     Cause.OUTRANKED: "a sensor that outranks it contradicts it",
     Cause.DISPUTED: "it is contradicted, and nothing shows who is right",
+    Cause.SILENT: "it gave no samples",
 }
 GYRO_REASONS = REASONS | {
     Cause.WILD: "its rate has spikes",
     Cause.OUTVOTED: "the sensors show more drift than its settings allow",
+}
+WHEEL_REASONS = {
+    Cause.SILENT: "they gave no usable samples",
+    Cause.FROZEN: "their reading is frozen",
+    Cause.WILD: "their momentum leaps by more than the body could follow",
 }
 POSITION_ADVICE = (
     "give a fresh fix in metres with every sample and check frame under [orbit], or use --tle"
@@ -34,7 +40,9 @@ PULLS = (*DISAGREEMENTS, Cause.STRENGTH, Cause.POSITION)
 EARTH_KEYS = {Role.GRAVITY: "gravity_noise", Role.COMPASS: "field_noise"}
 
 
-def reason(sensor: str, cause: Cause) -> str:
+def reason(setup: Setup, sensor: str, cause: Cause) -> str:
+    if _is_wheels(setup, sensor):
+        return WHEEL_REASONS[cause]
     return (GYRO_REASONS if sensor == "gyro" else REASONS)[cause]
 
 
@@ -51,15 +59,20 @@ def health_warnings(tally: HealthTally) -> Iterator[str]:
             if trouble.seconds >= 0.01 * tally.seconds
             else f"{trouble.seconds:,.0f} s"
         )
+        subject = "the wheels were" if _is_wheels(tally.setup, name) else f"{name} was"
         yield (
-            f"{name} was {_treatment(trouble)} for {extent}, first at {trouble.first:,.0f} s: "
-            f"{reason(name, cause)}{_size(cause, trouble)}; {advice}"
+            f"{subject} {_treatment(trouble)} for {extent}, first at {trouble.first:,.0f} s: "
+            f"{reason(tally.setup, name, cause)}{_size(cause, trouble)}; {advice}"
         )
     if (share := tally.bad_positions) and all(cause != Cause.POSITION for _, cause, _ in found):
         yield (
             f"the position was stale or had leapt for {share:.0%} of the field's samples; "
             f"{POSITION_ADVICE}"
         )
+
+
+def _is_wheels(setup: Setup, name: str) -> bool:
+    return name == "wheels" and setup.has_wheels
 
 
 def _treatment(trouble: Trouble) -> str:
@@ -79,6 +92,8 @@ def _size(cause: Cause, trouble: Trouble) -> str:
 def _advice(setup: Setup, name: str, cause: Cause, trouble: Trouble) -> str:
     if name == "gyro":
         return _for_gyro(setup, cause, trouble)
+    if _is_wheels(setup, name):
+        return _for_wheels(setup, cause)
     table = f"[{'tracker' if name in setup.trackers else 'vector'}.{name}]"
     if cause in (Cause.FROZEN, Cause.WILD):
         return (
@@ -97,8 +112,20 @@ def _advice(setup: Setup, name: str, cause: Cause, trouble: Trouble) -> str:
     return f"run `attiq check`, or under {table} {', '.join(steps[:-1])}, or {steps[-1]}"
 
 
+def _for_wheels(setup: Setup, cause: Cause) -> str:
+    if cause == Cause.WILD:
+        return (
+            "check the tachometers and their unit or, if the wheels do turn the body so fast, "
+            f"raise max_acceleration under [gyro] from {_figure(setup.core.gyro.max_acceleration)}"
+        )
+    return "check the tachometers, since [body] cannot be used without them"
+
+
 def _for_gyro(setup: Setup, cause: Cause, trouble: Trouble) -> str:
     gyro = setup.core.gyro
+    if cause == Cause.SILENT:
+        body = "" if setup.has_body else ", and to do better without it give a [body]"
+        return f"check the gyro unless it was switched off{body}"
     if cause == Cause.FROZEN:
         return "check the gyro, since no setting mends that"
     if cause == Cause.WILD:

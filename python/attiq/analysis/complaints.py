@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from attiq.analysis.motion import EVENTS, OutputRows
 from attiq.core.codes import Flag, Mode
 from attiq.core.result import Result
 from attiq.log import Log
@@ -23,13 +24,13 @@ class Complaints:
         self.flags: Counter[Flag] = Counter()
         self._doubtful = 0
         self._measurements = 0
+        self._output_rows = OutputRows()
 
     def add(self, log: Log, result: Result) -> None:
         self.modes += np.bincount(result.mode, minlength=len(Mode))
-        # A flag stays up until the next gyro sample, so that is where each is counted once.
-        flags = result.flags[log.has_sample("gyro")] if "gyro" in log.series else result.flags
+        flags = result.flags[self._output_rows(log, result.flags)]
         raised = flags[flags != 0]
-        self.flags.update({flag: int(np.count_nonzero(raised & int(flag))) for flag in Flag})
+        self.flags.update({flag: int(np.count_nonzero(raised & int(flag))) for flag in EVENTS})
         self._doubtful += int(np.count_nonzero(raised & int(_DOUBTFUL)))
         sensors = [*log.vector_names, *(f"{name}_q" for name in log.tracker_names)]
         counts = (np.count_nonzero(~np.isnan(log.series[name][:, 0])) for name in sensors)

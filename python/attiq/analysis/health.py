@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from attiq.analysis.motion import CarrierTally
 from attiq.core.arrays import Floats, Mask
 from attiq.core.codes import Cause, Flag, Role, Use
 from attiq.core.result import Health, Result
@@ -58,6 +59,7 @@ class HealthTally:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.seconds = 0.0
+        self.carriers = CarrierTally()
         self._troubles: dict[str, dict[Cause, Trouble]] = defaultdict(lambda: defaultdict(Trouble))
         self._latest_sample: dict[str, float] = {}
         self._latest_stamp: int | None = None
@@ -68,10 +70,11 @@ class HealthTally:
         if not len(log):
             return
         seconds = self._advance(log)
-        for name, health in result.health.items():
+        self.carriers.add(seconds, result.flags)
+        for name, health in watched(self.setup, result).items():
             has_sample = self._has_sample(log, name)
-            if has_sample.any():
-                self._add_sensor(name, health, has_sample, seconds)
+            if (is_judged := has_sample | (health.cause == int(Cause.SILENT))).any():
+                self._add_sensor(name, health, is_judged, seconds)
             if self.setup.roles.get(name) == Role.FIELD:
                 self._field_samples += int(np.count_nonzero(has_sample))
                 self._bad_positions += int(
@@ -80,7 +83,7 @@ class HealthTally:
 
     def lasting(self) -> Iterator[tuple[str, Cause, Trouble]]:
         """Of each sensor whose trouble is not brief: the main cause, and any other that lasts."""
-        for name in (*self.setup.slots, "gyro"):
+        for name in dict.fromkeys((*self.setup.slots, "gyro", "wheels")):
             troubles = _by_remedy(self._troubles[name])
             if self._lasts(sum(troubles.values(), Trouble())):
                 main, *others = sorted(troubles, key=lambda cause: -troubles[cause].seconds)
@@ -140,6 +143,11 @@ def _by_remedy(troubles: dict[Cause, Trouble]) -> dict[Cause, Trouble]:
     if alike:
         merged[max(alike, key=lambda cause: alike[cause].seconds)] = sum(alike.values(), Trouble())
     return merged
+
+
+def watched(setup: Setup, result: Result) -> dict[str, Health]:
+    """The estimator takes a gyro that the log lacks for a silent one, but that is no fault."""
+    return {name: own for name, own in result.health.items() if name != "gyro" or setup.has_gyro}
 
 
 def sensor_flags(setup: Setup) -> dict[Flag, str]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from attiq.core.arrays import Floats, Reals
-from attiq.core.result import Learnt
+from attiq.core.result import Learnt, LearntBody
 from attiq.engines.calibration import gain_of
 from attiq.setup import Setup
 
 ELEMENTS = tuple(row + column for row in "xyz" for column in "xyz")
+INERTIA_ELEMENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
 
 # The gains between which a magnetometer is taken to read in µT.
 MICROTESLA_GAINS = (0.5, 2.0)
@@ -42,6 +43,18 @@ def blocks(setup: Setup, learnt: Mapping[str, Learnt]) -> Iterator[Block]:
         if "mounting" in parts:
             turn = np.degrees(_turn(setup, name, own))
             yield Block(name, "mounting", "°", axes, turn, np.degrees(own.mounting_sigma))
+
+
+def body_blocks(setup: Setup, body: LearntBody | None) -> Iterator[Block]:
+    """The inertia is symmetric, so it is given as its moments and then its other three elements."""
+    if body is None:
+        return
+    if "inertia" in setup.learns_of_body:
+        own = [ELEMENTS.index(element) for element in INERTIA_ELEMENTS]
+        value, sigma = (each.reshape(-1, 9)[:, own] for each in (body.inertia, body.inertia_sigma))
+        yield Block("body", "inertia", "kg m²", INERTIA_ELEMENTS, value, sigma)
+    if "dipole" in setup.learns_of_body:
+        yield Block("body", "dipole", "A m²", tuple("xyz"), body.dipole, body.dipole_sigma)
 
 
 def _turn(setup: Setup, name: str, learnt: Learnt) -> Floats:

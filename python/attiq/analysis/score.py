@@ -24,6 +24,9 @@ LEAST_NORTH_OFFSET = math.radians(2)
 STEADY = 2.0
 
 _BLOCK_ROWS = 65_536
+_PACE_ROWS = 16
+
+Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -58,27 +61,39 @@ def truth_of(log: Log, frame: str | None = None, declination: float = 0.0) -> Fl
 
 
 def at_truths_times(log: Log, quaternion: ArrayLike) -> Floats:
-    """The estimate at each row. On a row that holds only truth it is stale, so there it is taken
-    from the output rows on either side, and is NaN if they are missing or far apart."""
-    estimate = np.asarray(quaternion, np.float64)
-    outputs, alone = _outputs_and_lone_rows(log)
+    """The estimate at each row. A row that holds only truth has one for its own time while the
+    gyro is silent. Between the gyro's samples it is stale, and is taken from those on either side.
+    It is NaN outside the recording, and at the start of a gap."""
+    given = np.asarray(quaternion, np.float64)
+    alone = rows_without_samples(log)
     if not len(alone):
-        return estimate
-    estimate = estimate.copy()
+        return given
+    estimate = given.copy()
     estimate[alone] = np.nan
-    if len(outputs) > 1:
-        alone = alone[(alone > outputs[0]) & (alone < outputs[-1])]
-        place = np.searchsorted(outputs, alone)
-        before, after = outputs[place - 1], outputs[place]
-        step = log.time[after] - log.time[before]
-        is_near = (step > 0) & (step <= LONGEST_STEPS * np.median(np.diff(log.time[outputs])))
-        alone, before, after, step = (each[is_near] for each in (alone, before, after, step))
-        share = (log.time[alone] - log.time[before]) / step
-        estimate[alone] = _between(estimate[before], estimate[after], np.clip(share, 0, 1))
+    beats, recorded = np.flatnonzero(log.has_sample("gyro")), _recorded_rows(log, alone)
+    longest = LONGEST_STEPS * np.median(np.diff(log.time[beats])) if len(beats) > 1 else 0
+
+    rows, before, after = _with_neighbours(alone, beats)
+    step = log.time[after] - log.time[before]
+    is_near = (step > 0) & (step <= longest)
+    rows, before, after, step = (each[is_near] for each in (rows, before, after, step))
+    share = (log.time[rows] - log.time[before]) / step
+    estimate[rows] = _between(given[before], given[after], np.clip(share, 0, 1))
+
+    rows, before, _ = _with_neighbours(alone, np.r_[recorded[:1], beats, recorded[-1:]])
+    overdue = rows[log.time[rows] - log.time[before] > longest]
+    estimate[overdue] = given[overdue]
     return estimate
 
 
-def rows_without_samples(log: Log) -> NDArray[np.intp]:
+def _with_neighbours(rows: Rows, others: Rows) -> tuple[Rows, Rows, Rows]:
+    """Those that have one of the others on either side, and those two."""
+    place = np.searchsorted(others, rows)
+    is_inside = (place > 0) & (place < len(others))
+    return rows[is_inside], others[place[is_inside] - 1], others[place[is_inside]]
+
+
+def rows_without_samples(log: Log) -> Rows:
     """Those that hold only truth, in a log that has sensors."""
     sensors = [*log.vector_names, *(f"{name}_q" for name in log.tracker_names)]
     is_alone = ~log.has_sample("gyro") & (bool(sensors) or "gyro" in log.series)
@@ -87,11 +102,10 @@ def rows_without_samples(log: Log) -> NDArray[np.intp]:
     return np.flatnonzero(is_alone)
 
 
-def _outputs_and_lone_rows(log: Log) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    alone = rows_without_samples(log)
-    if "gyro" in log.series:
-        return np.flatnonzero(log.has_sample("gyro")), alone
-    return np.delete(np.arange(len(log)), alone), alone
+def _recorded_rows(log: Log, alone: Rows) -> Rows:
+    is_recorded = np.ones(len(log), dtype=np.bool_)
+    is_recorded[alone] = log.has_sample("wheels")[alone]
+    return np.flatnonzero(is_recorded)
 
 
 def _between(first: Floats, second: Floats, share: Floats) -> Floats:
@@ -175,21 +189,15 @@ class Score:
             before = self._waiting
             log, wanted = Log.concatenate([before[0], log]), np.concatenate([before[3], wanted])
             estimate, sigma = np.vstack([before[1], estimate]), np.vstack([before[2], sigma])
-        outputs, alone = _outputs_and_lone_rows(log)
-        self._waiting = None
-        if len(outputs) and len(log) - outputs[-1] < _BLOCK_ROWS:
-            # Truth after the last output row waits for the next one.
-            last = int(outputs[-1])
-            waits = np.isin(np.arange(last, len(log)), alone) & wanted[last:]
-            self._waiting = log[last:], estimate[last:].copy(), sigma[last:].copy(), waits
-        truth, estimate = (
-            truth_of(log, self._frame, self._declination),
-            at_truths_times(log, estimate),
-        )
-        rows = wanted & ~np.isnan(truth[:, 0])
-        rows[alone] &= ~np.isnan(estimate[alone, 0])
+        truth, met = truth_of(log, self._frame, self._declination), at_truths_times(log, estimate)
+        alone, rows = rows_without_samples(log), wanted & ~np.isnan(truth[:, 0])
+        waits = np.zeros_like(rows)
+        waits[alone] = rows[alone] & np.isnan(met[alone, 0])
+        kept = _rows_to_keep(log, alone, waits)
+        self._waiting = log[kept], estimate[kept], sigma[kept], waits[kept]
+        rows &= ~waits
         if rows.any():
-            self._add_errors(estimate[rows], truth[rows], sigma[rows].astype(np.float64))
+            self._add_errors(met[rows], truth[rows], sigma[rows].astype(np.float64))
 
     def _add_errors(self, estimate: Floats, truth: Floats, sigma: Floats) -> None:
         error = attitude_error(estimate, truth)
@@ -268,6 +276,14 @@ def score(
     gathered = Score(frame, declination)
     gathered.add(log, quaternion, sigma, where)
     return gathered
+
+
+def _rows_to_keep(log: Log, alone: Rows, waits: Mask) -> Rows:
+    """Truth after the gyro's last sample may yet be met. The samples before it show the pace."""
+    beats = np.flatnonzero(log.has_sample("gyro"))[-_PACE_ROWS:]
+    late = np.flatnonzero(waits)[-_BLOCK_ROWS:]
+    late = late[late > beats.max(initial=-1)]
+    return np.unique(np.r_[beats, _recorded_rows(log, alone)[-1:], late])
 
 
 def _rotations(quaternion: ArrayLike) -> Floats:

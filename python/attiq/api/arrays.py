@@ -1,6 +1,6 @@
 """Turn a caller's arrays into a `Log`, or say what is wrong with them."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from attiq.core.arrays import Floats, as_floats, shaped
 from attiq.core.errors import InputError
 from attiq.core.time import nanoseconds
-from attiq.log import Log
+from attiq.log import Log, actuator_names
 
 Vectors: TypeAlias = Mapping[str, tuple[ArrayLike, ArrayLike | None] | ArrayLike]
 
@@ -41,6 +41,18 @@ def log_of_arrays(
             raise InputError(f"valid names {name!r}, but no such sensor was given")
         series[f"{name}_valid"] = shaped(f"valid[{name!r}]", marks, rows)[:, None]
     return Log(stamps, series)
+
+
+def check_actuators(log: Log, vectors: Container[str], directions: Container[str]) -> None:
+    """A log would take a vector for an actuator, if it had such a name and no reference."""
+    for name in actuator_names(log.widths):
+        if name in vectors and name not in directions:
+            raise InputError(
+                f"{name} has no reference direction: give one, or if it is no direction pass it "
+                f"as {name}="
+            )
+        if name in directions and name not in vectors:
+            raise InputError(f"{name}= cannot be used: a direction sensor has that name")
 
 
 def _is_pair(given: Any) -> bool:

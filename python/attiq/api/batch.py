@@ -8,7 +8,7 @@ from itertools import takewhile
 
 from numpy.typing import ArrayLike
 
-from attiq.api.arrays import Vectors, log_of_arrays
+from attiq.api.arrays import Vectors, check_actuators, log_of_arrays
 from attiq.core.arrays import as_switch
 from attiq.core.chunks import spans
 from attiq.core.errors import InputError
@@ -31,6 +31,8 @@ def estimate(
     vectors: Vectors | None = None,
     trackers: Mapping[str, ArrayLike] | None = None,
     position: ArrayLike | None = None,
+    wheels: ArrayLike | None = None,
+    dipole: ArrayLike | None = None,
     valid: Mapping[str, ArrayLike] | None = None,
     settings: SettingsSource = None,
     filter: str = "qkf",
@@ -53,8 +55,10 @@ def estimate(
         vectors: by name, (N, 3) directions in the body and their (N, 3) or (3,) references.
             Given a position, `sun` needs no reference.
         trackers: by name, (N, 4) attitudes of either sign.
-        position: (N, 3) metres in GCRF, for the on-board field and Sun models.
-        valid: by sensor, (N,) marks; a false one has that sample counted and not used.
+        position: (N, 3) metres in GCRF, for the on-board field and Sun models and the torques.
+        wheels: (N, 3) N m s: the wheels' angular momentum in body axes. It needs a `[body]`.
+        dipole: (N, 3) A m²: the magnetorquers' command, held until the next. Likewise.
+        valid: by sensor or "wheels", (N,) marks; a false one has that sample not used.
         settings: the path of a TOML file, or its tables as a dict.
         filter: "qkf", "hqf", or one of the papers' other filters.
         precision: "f32" or "f64".
@@ -63,15 +67,20 @@ def estimate(
         tle: the path of the orbit as a TLE, an OMM or an OEM, in place of `position`.
         epoch: the UTC date at which `time` is zero, such as "2026-03-01T12:00:00".
         smooth: use the later samples too.
-        details: also give the corrected rate, the bias sigma and each sensor's reports and health.
+        details: also give the rate, its sigma and the bias's, reports, health and what is learnt.
         covariance: also give the covariance.
 
     Raises:
         InputError: an argument or a setting cannot be used.
     """
     plain = {"gyro": gyro, "accel": accel, "mag": mag, "pos": position}
+    log = log_of_arrays(
+        time, plain | {"wheels": wheels, "dipole": dipole}, vectors, trackers, valid
+    )
+    settings = load_settings(settings)
+    check_actuators(log, vectors or (), settings.table("vector"))
     return estimate_log(
-        log_of_arrays(time, plain, vectors, trackers, valid),
+        log,
         settings=settings,
         filter=filter,
         precision=precision,

@@ -1,5 +1,6 @@
 """Estimate the attitude one time stamp at a time."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,14 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from attiq.api.arrays import by_name, log_of_arrays
+from attiq.api.arrays import by_name, check_actuators, log_of_arrays
 from attiq.core.arrays import Floats, Reals, as_switch, shaped
 from attiq.core.chunks import combined
 from attiq.core.codes import Cause, Flag, Mode, Status, Use
 from attiq.core.errors import InputError
-from attiq.core.result import Health, Learnt, Result, SensorReports
+from attiq.core.result import Health, Learnt, LearntBody, Result, SensorReports
 from attiq.engines import Wanted, make_engine
 from attiq.engines.calibration import upload_settings
+from attiq.log import Log, actuator_names
 from attiq.settings import Settings, SettingsSource, load_settings
 from attiq.setup import Setup, plan
 
@@ -45,13 +47,16 @@ class Estimate:
     sensors: Mapping[str, SensorReport]
     learnt: Mapping[str, Learnt] = field(default_factory=dict)
     health: Mapping[str, Health] = field(default_factory=dict)
+    rate_sigma: Reals = field(default_factory=lambda: np.full(3, np.nan))
+    body: LearntBody | None = None
 
 
 class Estimator:
     """Gives, row by row, the same bits as `attiq.estimate` gives for all the rows at once.
 
     Name the sensors here. `vectors` are the directions that come with references; with `orbit`,
-    `mag` and the vector `sun` take theirs from the position instead.
+    `mag` and the vector `sun` take theirs from the position instead. The gyro, the wheels and the
+    dipole need no naming.
     """
 
     def __init__(
@@ -92,10 +97,13 @@ class Estimator:
         vectors: Mapping[str, Any] | None = None,
         trackers: Mapping[str, ArrayLike] | None = None,
         position: ArrayLike | None = None,
+        wheels: ArrayLike | None = None,
+        dipole: ArrayLike | None = None,
         valid: Mapping[str, bool] | None = None,
     ) -> Estimate:
         """Apply the samples that share a time stamp: one row of `attiq.estimate`'s arguments."""
         plain = {"gyro": gyro, "accel": accel, "mag": mag, "pos": position}
+        plain |= {"wheels": wheels, "dipole": dipole}
         log = log_of_arrays(
             [time],
             {key: _row(key, values, 3) for key, values in plain.items() if values is not None},
@@ -103,8 +111,8 @@ class Estimator:
             {name: _row(name, values, 4) for name, values in by_name("trackers", trackers).items()},
             {name: [mark] for name, mark in by_name("valid", valid).items()},
         )
-        if unknown := [k for k in log.series if k not in self._series and log.widths[k] > 1]:
-            raise InputError(f"{unknown[0]} was not named when the estimator was made")
+        check_actuators(log, vectors or (), self._engine.setup.roles)
+        self._admit(log)
         return _estimate_of(self._engine.process(log, Wanted(details=True)))
 
     def configure(self, settings: SettingsSource) -> None:
@@ -124,6 +132,20 @@ class Estimator:
         if not isinstance(checkpoint, bytes | bytearray | memoryview):
             raise InputError(f"a checkpoint is bytes, not {type(checkpoint).__name__}")
         self._engine.restore(checkpoint)
+
+    def _admit(self, log: Log) -> None:
+        """An actuator joins the run with its first sample."""
+        new = {key: width for key, width in log.widths.items() if width > 1}
+        new = {key: width for key, width in new.items() if key not in self._series}
+        if unknown := [key for key in new if key not in actuator_names(new)]:
+            raise InputError(f"{unknown[0]} was not named when the estimator was made")
+        if new:
+            before = self._engine.setup
+            setup = plan(self._series | new, before.settings, **self._choices)
+            self._engine.configure(setup)
+            self._series |= new
+            for note in (note for note in setup.notes if note not in before.notes):
+                warnings.warn(note, stacklevel=3)
 
     def _setup(self, settings: SettingsSource) -> Setup:
         return plan(self._series, load_settings(settings), **self._choices)
@@ -162,6 +184,10 @@ def _health_of(rows: Health) -> Health:
     return Health(*codes, rows.noise[0], rows.error[0])
 
 
+def _only_row(arrays: list[Reals]) -> Any:
+    return arrays[0][0]
+
+
 def _estimate_of(row: Result) -> Estimate:
     return Estimate(
         row.quaternion[0],
@@ -172,6 +198,8 @@ def _estimate_of(row: Result) -> Estimate:
         np.ravel(row.rate),  # type: ignore[arg-type]
         np.ravel(row.bias_sigma),  # type: ignore[arg-type]
         {name: _report_of(reports) for name, reports in row.sensors.items()},
-        combined([row.learnt], lambda arrays: arrays[0][0]),
+        combined([row.learnt], _only_row),
         {name: _health_of(health) for name, health in row.health.items()},
+        np.ravel(row.rate_sigma),  # type: ignore[arg-type]
+        combined([row.body], _only_row),
     )

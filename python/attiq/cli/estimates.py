@@ -6,17 +6,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from attiq.analysis.health import watched
+from attiq.analysis.learnt import body_blocks
 from attiq.core.arrays import Reals, Words
 from attiq.core.codes import Cause, Mode, Status, Use
 from attiq.core.result import Health, Learnt, Result, SensorReports
-from attiq.log import Log
 from attiq.setup import Setup
-
-
-def output_rows(log: Log, result: Result) -> Result:
-    """One for each gyro sample or, in a log without a gyro, every row."""
-    has_gyro = log.has_sample("gyro")
-    return result if "gyro" not in log.series or has_gyro.all() else result[has_gyro]
 
 
 class Columns:
@@ -24,26 +19,39 @@ class Columns:
 
     def __init__(self, setup: Setup, details: bool) -> None:
         self._learns, self._trackers = setup.learns, setup.trackers
-        self._details = details
+        self._setup, self._details = setup, details
         self._counts: dict[str, int] = {}
 
     def __call__(self, rows: Result) -> dict[str, Any]:
         columns = {
             **_split("q", rows.quaternion),
-            **_split("bias_", rows.bias),
+            **_split("bias_", self._of_gyro(rows.bias)),
             **_split("sigma_", rows.sigma),
             "mode": _labels(Mode, rows.mode),
             "flags": rows.flags,
         }
-        if self._details and rows.rate is not None and rows.bias_sigma is not None:
-            columns |= _split("rate_", rows.rate) | _split("bias_sigma_", rows.bias_sigma)
-            for name, reports in rows.sensors.items():
-                columns |= {f"{name}_{k}": v for k, v in self._report(name, reports).items()}
-            for name, learnt in rows.learnt.items():
-                columns |= {f"{name}_{k}": v for k, v in self._learnt(name, learnt).items()}
-            for name, health in rows.health.items():
-                columns |= {f"{name}_{k}": v for k, v in _health(health).items()}
+        return columns | self._detailed(rows) if self._details else columns
+
+    def _detailed(self, rows: Result) -> dict[str, Any]:
+        if rows.rate is None or rows.rate_sigma is None or rows.bias_sigma is None:
+            return {}
+        columns = _split("rate_", rows.rate) | _split("bias_sigma_", self._of_gyro(rows.bias_sigma))
+        for name, reports in rows.sensors.items():
+            columns |= {f"{name}_{k}": v for k, v in self._report(name, reports).items()}
+        columns |= _split("rate_sigma_", rows.rate_sigma)
+        for name, learnt in rows.learnt.items():
+            columns |= {f"{name}_{k}": v for k, v in self._learnt(name, learnt).items()}
+        for block in body_blocks(self._setup, rows.body):
+            for stem, values in ((block.part, block.value), (f"{block.part}_sigma", block.sigma)):
+                names = (f"body_{stem}_{label}" for label in block.labels)
+                columns |= dict(zip(names, values.T, strict=True))
+        for name, health in watched(self._setup, rows).items():
+            columns |= {f"{name}_{k}": v for k, v in _health(health).items()}
         return columns
+
+    def _of_gyro(self, values: Reals) -> Reals:
+        """Without one its columns keep their places, and are empty."""
+        return values if self._setup.has_gyro else np.full_like(values, np.nan)
 
     def _learnt(self, name: str, learnt: Learnt) -> dict[str, Any]:
         """A vector's mounting is part of its matrix."""

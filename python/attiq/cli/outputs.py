@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
-from attiq.cli.estimates import Columns, output_rows
+from attiq.analysis.motion import OutputRows
+from attiq.cli.estimates import Columns
 from attiq.cli.summary import Summary
 from attiq.cli.terminal import printable, progress_bar
 from attiq.core.chunks import Pile, spans
-from attiq.core.codes import Role
 from attiq.core.errors import InputError
 from attiq.core.result import Result
 from attiq.engines import Wanted
@@ -27,7 +27,7 @@ Report = Annotated[
     Path | None, typer.Option("--report", metavar="OUT.html", help="Write a page of plots.")
 ]
 
-SMOOTHING_NOTE = "the estimate is smoothed wherever the gyro gave samples; flags are the filter's"
+SMOOTHING_NOTE = "the estimate is smoothed; flags are the filter's"
 
 
 class Outputs:
@@ -42,7 +42,8 @@ class Outputs:
         report: bool,
     ) -> None:
         self.summary = Summary(setup)
-        self.wanted = Wanted(details=details or report, health=True)
+        self.wanted = Wanted(details=details or report or not setup.has_gyro, health=True)
+        self._output_rows = OutputRows()
         self._logs, self._results = Pile[Log](), Pile[Result]()
         self._write, self._smooth, self._report = write, smooth, report
 
@@ -74,7 +75,8 @@ class Outputs:
     def _emit(self, log: Log, result: Result) -> None:
         self.summary.add(log, result)
         if self._write is not None:
-            self._write(output_rows(log, result))
+            rows = self._output_rows(log, result.flags)
+            self._write(result if rows.all() else result[rows])
 
 
 @contextmanager
@@ -118,7 +120,7 @@ def open_outputs(
 
 def _subject(setup: Setup, orbit: Tle | None) -> Subject:
     comments = ["the AEM holds only the rows that are tracking or coasting"]
-    if not setup.frame and {Role.FIELD, Role.SUN}.isdisjoint(setup.roles.values()):
+    if not setup.frame and not setup.uses_orbit:
         comments.append("the AEM takes the frame of the log's own references for EME2000")
     names = (orbit.name, orbit.designator) if orbit else ("", "")
     return Subject((setup.frame or "EME2000").upper(), setup.utc_offset, *names, tuple(comments))

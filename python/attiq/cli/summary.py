@@ -10,7 +10,8 @@ from rich.text import Text
 from attiq.analysis.advice import health_warnings
 from attiq.analysis.complaints import DISAGREEMENT, Complaints
 from attiq.analysis.health import HealthTally, sensor_flags
-from attiq.analysis.learnt import Block, blocks
+from attiq.analysis.learnt import Block, blocks, body_blocks
+from attiq.analysis.motion import Carrier, carriers
 from attiq.analysis.score import Score, rows_without_samples
 from attiq.cli.terminal import printable
 from attiq.core.chunks import combined
@@ -18,7 +19,7 @@ from attiq.core.codes import Mode
 from attiq.core.result import Result
 from attiq.core.time import NANOSECONDS_PER_SECOND
 from attiq.engines import Engine
-from attiq.engines.calibration import calibrations
+from attiq.engines.calibration import calibrations, learnt_body
 from attiq.log import Log
 from attiq.setup import Setup
 
@@ -45,7 +46,8 @@ class Summary:
             self.score.add(log, result.quaternion)
             self.trusted_score.add(log, result.quaternion, result.sigma, is_trusted)
             if "gyro" in log.series and len(alone := rows_without_samples(log)):
-                rows = np.delete(np.arange(len(log)), alone)
+                stale = alone[carriers(result.flags[alone]) == Carrier.GYRO]
+                rows = np.delete(np.arange(len(log)), stale)
                 log, result = log[rows], result[rows]
         if not len(result):
             return
@@ -59,8 +61,8 @@ class Summary:
     def add_learnt(self, engine: Engine) -> None:
         """Of the engine that has given the last row."""
         if self.setup.learns:
-            rows = combined([calibrations(engine)], lambda arrays: arrays[0][None])
-            self._learnt = list(blocks(self.setup, rows))
+            self._learnt += blocks(self.setup, combined([calibrations(engine)], _as_row))
+        self._learnt += body_blocks(self.setup, combined([learnt_body(engine)], _as_row))
 
     def lines(self) -> Iterator[tuple[str, str]]:
         setup = self.setup
@@ -71,6 +73,8 @@ class Summary:
             return
         shares = zip(Mode, self.modes / self.rows, strict=True)
         yield "modes", ", ".join(f"{mode.name.lower()} {s:.1%}" for mode, s in shares if s)
+        if motion := self._motion():
+            yield "motion", motion
         if raised := list(self._raised()):
             yield "flags", ", ".join(raised)
         yield from self._final(self._last)
@@ -79,6 +83,17 @@ class Summary:
             yield from self._errors()
         yield from (("note", note) for note in setup.notes)
         yield from (("warning", warning) for warning in self._warnings())
+
+    def _motion(self) -> str:
+        """What carried the attitude. Empty if that was always the gyro."""
+        tally, has_gyro = self.health.carriers, self.setup.has_gyro
+        shares = {own: s for own, s in tally.shares.items() if has_gyro or own != Carrier.GYRO}
+        if not shares.keys() - {Carrier.GYRO}:
+            return "" if has_gyro else "nothing carried the attitude between samples"
+        text = "carried by " + ", ".join(f"{own.label} {s:.1%}" for own, s in shares.items())
+        if has_gyro and tally.handed_over is not None:
+            return f"{text}; the gyro first dropped out at {tally.handed_over:,.0f} s"
+        return text
 
     def _raised(self) -> Iterator[str]:
         sensors = {flag: f" ({name})" for flag, name in sensor_flags(self.setup).items()}
@@ -89,9 +104,12 @@ class Summary:
     def _final(self, last: Result) -> Iterator[tuple[str, str]]:
         mode = Mode(last.mode[0]).name.lower()
         yield "attitude", f"{_listed(last.quaternion[0], '.6f')} as x y z w, {mode}"
-        for label, values, unit in (("sigma", last.sigma, "°"), ("bias", last.bias, "°/s")):
-            if not np.isnan(values).any():
-                yield label, f"{_listed(np.degrees(values[0]), '.3g')} {unit}"
+        if not np.isnan(last.sigma).any():
+            yield "sigma", f"{_in_degrees(last.sigma)} °"
+        if self.setup.has_gyro and not np.isnan(last.bias).any():
+            yield "bias", f"{_in_degrees(last.bias)} °/s"
+        if not self.setup.has_gyro and carriers(last.flags).any():
+            yield "rate", f"{_in_degrees(last.rate)} ± {_in_degrees(last.rate_sigma)} °/s"
 
     def _errors(self) -> Iterator[tuple[str, str]]:
         scores = [(self.score, "scored rows")]
@@ -132,8 +150,17 @@ def _described(block: Block) -> str:
     if block.part == "matrix":
         rows = ", ".join(_listed(row, form) for row in value.reshape(3, 3))
         return f"{block.sensor} matrix [{rows}] ± {sigma.max():{form}} at most"
-    part = "mounting turned by" if block.part == "mounting" else block.part
+    headings = {"mounting": "mounting turned by", "inertia": f"inertia ({' '.join(block.labels)})"}
+    part = headings.get(block.part, block.part)
     return f"{block.sensor} {part} {_listed(value, form)} ± {_listed(sigma, form)} {block.unit}"
+
+
+def _as_row(arrays: list[Any]) -> Any:
+    return arrays[0][None]
+
+
+def _in_degrees(row: Any) -> str:
+    return _listed(np.degrees(row[0]), ".3g")
 
 
 def _listed(values: Any, form: str) -> str:

@@ -35,7 +35,10 @@ class Mode(IntEnum):
 
 
 class Flag(IntFlag):
-    """What has happened since the previous gyro sample."""
+    """What has happened since the previous gyro sample.
+
+    NO_MODEL and DYNAMICS say instead what carries the attitude now, if that is not the gyro.
+    """
 
     GYRO_REFUSED = 0x0001
     GYRO_CLIPPED = 0x0002
@@ -50,6 +53,9 @@ class Flag(IntFlag):
     NO_GRAVITY = 0x0400
     GYRO_FAILING = 0x0800
     POSITION = 0x1000
+    WHEELS = 0x2000
+    NO_MODEL = 0x4000
+    DYNAMICS = 0x8000
     VECTOR_0 = 0x010000
     VECTOR_1 = 0x020000
     VECTOR_2 = 0x040000
@@ -80,6 +86,7 @@ class Cause(IntEnum):
     OUTVOTED = 6
     OUTRANKED = 7
     DISPUTED = 8
+    SILENT = 9
 
 
 class Rank(IntEnum):

@@ -61,6 +61,20 @@ class Learnt:
 
 
 @dataclass(frozen=True)
+class LearntBody:
+    """The model of the body as of each row, in the terms of `[body]` in the settings.
+
+    Each sigma is zero for a part that is not learnt. In an `Estimate` there is no axis for rows.
+    """
+
+    inertia: Reals
+    dipole: Reals
+    inertia_sigma: Reals
+    """kg m², of each element."""
+    dipole_sigma: Reals
+
+
+@dataclass(frozen=True)
 class Result:
     """Estimates in the filter's precision. What a filter does not estimate is NaN."""
 
@@ -74,7 +88,7 @@ class Result:
     mode: Words
     flags: Words
     rate: Reals | None = None
-    """With details: the calibrated rate less the bias."""
+    """With details: the gyro's, calibrated and less the bias, or without it the filter's own."""
     bias_sigma: Reals | None = None
     """With details."""
     sensors: Mapping[str, SensorReports] = field(default_factory=dict)
@@ -86,7 +100,11 @@ class Result:
     learnt: Mapping[str, Learnt] = field(default_factory=dict)
     """With details: by the name of each sensor, or "gyro", whose calibration is learnt."""
     health: Mapping[str, Health] = field(default_factory=dict)
-    """With details: by the name of each sensor, and "gyro"."""
+    """With details: by the name of each sensor, "gyro", and with a `[body]` "wheels"."""
+    rate_sigma: Reals | None = None
+    """With details."""
+    body: LearntBody | None = None
+    """With details and a `[body]`."""
 
     def __len__(self) -> int:
         return len(self.time)

@@ -12,7 +12,7 @@ GAUSS = 100.0  # µT
 
 @dataclass(frozen=True)
 class Unit:
-    """`factor` gives rad/s, m/s², µT, rad, m or, for time, nanoseconds."""
+    """`factor` gives rad/s, m/s², µT, rad, m, N m s, A m² or, for time, nanoseconds."""
 
     name: str
     factor: float
@@ -61,6 +61,10 @@ UNITS = {
     ),
     "angle": _spellings(("rad", 1.0, "radians"), ("deg", DEGREE, "degrees")),
     "pos": _spellings(("m", 1.0, "metres meters"), ("km", 1e3, "")),
+    "wheels": _spellings(
+        ("N m s", 1.0, "nmsec kgm2s kgm2s1"), ("mN m s", 1e-3, "mnmsec"), ("µN m s", 1e-6, "")
+    ),
+    "dipole": _spellings(("A m²", 1.0, ""), ("mA m²", 1e-3, "")),
     "time": _spellings(
         ("s", 1e9, "sec secs second seconds"),
         ("ms", 1e6, "msec msecs millis millisec millisecond milliseconds"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,12 @@ import numpy as np
 from attiq.core.arrays import Floats, Reals
 from attiq.core.codes import Mode
 from attiq.core.errors import InputError
-from attiq.core.result import Learnt
-from attiq.engines.engine import Engine, calibration_dtype, slots_with_gyro
+from attiq.core.result import Learnt, LearntBody
+from attiq.engines.engine import Engine, body_dtype, calibration_dtype, slots_with_gyro
 from attiq.engines.model import calibration_of, model_of
+from attiq.reference.estimator.body import get_body
 from attiq.settings import Settings, load_settings, merged_tables
+from attiq.settings.inertia import why_impossible
 from attiq.settings.start import without_start
 from attiq.setup import Setup
 
@@ -29,6 +32,15 @@ def calibrations(engine: Engine) -> dict[str, Learnt]:
             for name, slot in slots_with_gyro(engine.setup).items()
         }
     return {name: Learnt(*row.item()) for name, row in rows.items()}
+
+
+def learnt_body(engine: Engine) -> LearntBody | None:
+    """With no axis for the rows."""
+    if not engine.setup.learns_of_body:
+        return None
+    with np.errstate(all="ignore"):
+        report = get_body(model_of(engine).runner.estimator)
+    return LearntBody(*np.array([report], body_dtype(engine.setup.real))[0].item())
 
 
 def is_sound(engine: Engine) -> bool:
@@ -48,10 +60,33 @@ def upload_settings(engine: Engine) -> Settings:
             "the filter ended neither tracking nor coasting, so what it has learnt is not fit for "
             "settings: end the log where the attitude is known"
         )
+    setup = replace(engine.setup, has_gyro=engine.setup.has_gyro and _has_heard_gyro(engine))
     learnt = calibrations(engine)
-    settings = without_start(with_learnt(engine.setup, learnt, age=UPLOAD_AGE))
+    settings = without_start(with_learnt(setup, learnt, age=UPLOAD_AGE))
+    if body := learnt_body(engine):
+        settings = settings.merged({"body": _body_table(setup, body)})
+    if not setup.has_gyro:
+        return settings
     no_bias = {"initial": {"bias": np.zeros(3)}} if "bias" in settings.table("initial") else {}
     return settings.merged({"gyro": {"offset": learnt["gyro"].offset}, **no_bias})
+
+
+def _has_heard_gyro(engine: Engine) -> bool:
+    return bool(model_of(engine).runner.estimator.motion.gyro.period > 0)
+
+
+def _body_table(setup: Setup, body: LearntBody) -> dict[str, Any]:
+    """Narrowed as a sensor's priors are. An inertia that no body can have stays as it was."""
+    stated = merged_tables(setup.defaults.table("body"), setup.settings.table("body"))
+    moments = np.diag(body.inertia).astype(np.float64)
+    shares = np.triu(body.inertia_sigma / np.sqrt(np.outer(moments, moments)))
+    table: dict[str, Any] = {}
+    for part in setup.learns_of_body:
+        if part == "dipole" or not why_impossible(body.inertia):
+            left = np.linalg.norm(shares if part == "inertia" else body.dipole_sigma)
+            table[part] = getattr(body, part)
+            table[f"{part}_sigma"] = min(float(left), stated[f"{part}_sigma"])
+    return table
 
 
 def with_learnt(
@@ -61,7 +96,8 @@ def with_learnt(
 
     The run's defaults are written out, since a table that states one error is assumed no others.
     """
-    tables = deepcopy(merged_tables(setup.defaults.tables, setup.settings.tables))
+    assumed = {**setup.defaults.tables, **({} if setup.has_gyro else {"gyro": {}})}
+    tables = deepcopy(merged_tables(assumed, setup.settings.tables))
     for name, parts in setup.learns.items():
         own, group = learnt[name], "tracker" if name in setup.trackers else "vector"
         table = tables["gyro"] if name == "gyro" else tables[group][name]

@@ -56,6 +56,10 @@ def result_mismatch(left: Result, right: Result, first_sample: int = 0) -> Misma
     """The first row, and in it the first output, in which two results differ."""
     if not (left.health and right.health):  # a board sends none
         left, right = replace(left, health={}), replace(right, health={})
+    if left.rate_sigma is None or right.rate_sigma is None:  # nor need it send these
+        left, right = replace(left, rate_sigma=None), replace(right, rate_sigma=None)
+    if left.body is None or right.body is None:
+        left, right = replace(left, body=None), replace(right, body=None)
     found = []
     for (name, a), (_, b) in zip(_outputs(left), _outputs(right), strict=True):
         bits = f"u{a.dtype.itemsize}"
@@ -79,6 +83,7 @@ def _outputs(result: Result) -> Iterator[tuple[str, Any]]:
     groups: dict[str, Any] = {"": result} | {f"{n}.": s for n, s in result.sensors.items()}
     groups |= {f"learnt.{name}.": learnt for name, learnt in result.learnt.items()}
     groups |= {f"health.{name}.": health for name, health in result.health.items()}
+    groups |= {"body.": result.body} if result.body else {}
     for prefix, group in groups.items():
         for member in fields(group):
             if isinstance(values := getattr(group, member.name), np.ndarray):

@@ -11,18 +11,18 @@ from numpy.typing import NDArray
 from attiq.core.arrays import Floats
 from attiq.core.codes import Status
 from attiq.core.errors import InputError
-from attiq.core.result import Health, Learnt, Result, SensorReports
+from attiq.core.result import Health, Learnt, LearntBody, Result, SensorReports
 from attiq.core.types import SENSORS, RealType
 from attiq.log import Log
 from attiq.setup import Setup
 
-GYRO_SLOT = SENSORS
+GYRO_SLOT, WHEELS_SLOT, DIPOLE_SLOT, POSITION_SLOT = range(SENSORS, SENSORS + 4)
 T = TypeVar("T")
 
 _REFUSALS = {
     Status.CORRUPT: "is damaged, cut short, or not a {what}",
     Status.INCOMPATIBLE: "is for another filter or precision, or from a later version of attiq",
-    Status.UNSUPPORTED: "names a filter that this build lacks",
+    Status.UNSUPPORTED: "names a filter or a part that this build lacks",
     Status.NO_ROOM: "needs more states than this build holds: raise its ATTIQ_MAX_STATES",
 }
 
@@ -71,6 +71,12 @@ def calibration_dtype(real: RealType) -> np.dtype[np.void]:
     return np.dtype([(member.name, real, shape) for member, shape in members])
 
 
+def body_dtype(real: RealType) -> np.dtype[np.void]:
+    """The layout of `attiq_body_report`."""
+    members = zip(fields(LearntBody), [(3, 3), (3,)] * 2, strict=True)
+    return np.dtype([(member.name, real, shape) for member, shape in members])
+
+
 def health_dtype(real: RealType) -> np.dtype[np.void]:
     """The layout of `attiq_health`."""
     words = [("use", np.uint32), ("cause", np.uint32)]
@@ -79,6 +85,17 @@ def health_dtype(real: RealType) -> np.dtype[np.void]:
 
 def slots_with_gyro(setup: Setup) -> dict[str, int]:
     return {**setup.slots, "gyro": GYRO_SLOT}
+
+
+def watched_slots(setup: Setup) -> dict[str, int]:
+    """Of all that has a health."""
+    return slots_with_gyro(setup) | ({"wheels": WHEELS_SLOT} if setup.has_wheels else {})
+
+
+def input_slots(setup: Setup) -> dict[str, int]:
+    """Of all that a row can hold. A direction may have the name of one of the body's inputs."""
+    of_body = {"wheels": WHEELS_SLOT, "dipole": DIPOLE_SLOT, "pos": POSITION_SLOT}
+    return (of_body if setup.has_body else {}) | slots_with_gyro(setup)
 
 
 class Records:
@@ -91,6 +108,8 @@ class Records:
         real = setup.real
         self.estimate = np.empty(rows, estimate_dtype(real))
         self.rate = array(wanted.details, real, 3)
+        self.rate_sigma = array(wanted.details, real, 3)
+        self.body = array(wanted.details and setup.has_body, body_dtype(real))
         self.bias_sigma = array(wanted.details, real, 3)
         self.covariance = array(wanted.covariance, real, 6, 6)
         self.digest = array(wanted.digest, np.uint32)
@@ -98,7 +117,7 @@ class Records:
         self.report = {slot: np.zeros(rows, report_dtype(real)) for slot in slots}
         learning = (slots_with_gyro(setup)[name] for name in setup.learns if wanted.details)
         self.calibration = {slot: np.zeros(rows, calibration_dtype(real)) for slot in learning}
-        watched = slots_with_gyro(setup).values() if wanted.details or wanted.health else ()
+        watched = watched_slots(setup).values() if wanted.details or wanted.health else ()
         self.health = {slot: np.zeros(rows, health_dtype(real)) for slot in watched}
 
 
@@ -138,9 +157,9 @@ class Engine(ABC):
         self.setup = setup
 
     def feeds(self, log: Log) -> list[Feed]:
-        """The sensors that the log has, the gyro among them."""
+        """The sensors that the log has, the gyro and the body's inputs among them."""
         setup, feeds = self.setup, []
-        for name, slot in slots_with_gyro(setup).items():
+        for name, slot in input_slots(setup).items():
             measured = log.series.get(f"{name}_q" if name in setup.trackers else name)
             if measured is not None:
                 key = setup.reference_series(name) if name in setup.roles else ""
@@ -154,7 +173,8 @@ class Engine(ABC):
         if not kind.estimates_bias:
             lacking += [estimate["bias"], records.bias_sigma]
         if not kind.has_covariance:
-            lacking += [estimate["sigma"], records.bias_sigma, records.covariance]
+            lacking += [estimate["sigma"], records.rate_sigma, records.bias_sigma]
+            lacking += [records.covariance]
         for values in lacking:
             if values is not None:
                 values[:] = np.nan
@@ -172,14 +192,20 @@ class Engine(ABC):
             records.digest,
             self._by_name(Learnt, records.calibration),
             self._by_name(Health, records.health),
+            records.rate_sigma,
+            None if records.body is None else _of_members(LearntBody, records.body),
         )
 
     def _by_name(self, kind: Callable[..., T], by_slot: Mapping[int, NDArray[Any]]) -> dict[str, T]:
         return {
-            name: kind(*(rows[member] for member in rows.dtype.names or ()))
-            for name, slot in slots_with_gyro(self.setup).items()
+            name: _of_members(kind, rows)
+            for name, slot in watched_slots(self.setup).items()
             if (rows := by_slot.get(slot)) is not None
         }
+
+
+def _of_members(kind: Callable[..., T], rows: NDArray[Any]) -> T:
+    return kind(*(rows[member] for member in rows.dtype.names or ()))
 
 
 def require_ok(status: int, what: str) -> None:

@@ -6,11 +6,22 @@ import numpy as np
 
 from attiq.core.codes import Status
 from attiq.core.types import VECTORS, quat_from, vec3_of
-from attiq.engines.engine import GYRO_SLOT, Engine, Feed, Records, require_ok
+from attiq.engines.engine import (
+    DIPOLE_SLOT,
+    GYRO_SLOT,
+    POSITION_SLOT,
+    WHEELS_SLOT,
+    Engine,
+    Feed,
+    Records,
+    require_ok,
+)
 from attiq.log import Log
 from attiq.reference.estimator import calibration
+from attiq.reference.estimator.body import get_body, get_wheel_health
 from attiq.reference.estimator.health import get_gyro_health, get_tracker_health, get_vector_health
-from attiq.reference.estimator.report import get_bias_sigma, get_covariance, get_rate
+from attiq.reference.estimator.rate import get_rate, get_rate_sigma
+from attiq.reference.estimator.report import get_bias_sigma, get_covariance
 from attiq.reference.estimator.samples import TrackerSample, VectorSample
 from attiq.reference.monitor.health import HealthReport
 from attiq.reference.runner import runner
@@ -49,7 +60,7 @@ class ModelEngine(Engine):
 
     def _row(self, feeds: list[Feed], index: int, time: int) -> runner.Row:
         real = self.setup.real
-        gyro, gyro_invalid, trackers, vectors = None, False, {}, {}
+        gyro, gyro_invalid, trackers, vectors, of_body = None, False, {}, {}, {}
         for feed in feeds:
             values = feed.measured[index]
             if np.isnan(values).all():
@@ -57,6 +68,8 @@ class ModelEngine(Engine):
             invalid = feed.valid is not None and bool(feed.valid[index, 0] == 0)
             if feed.slot == GYRO_SLOT:
                 gyro, gyro_invalid = vec3_of(real, values), invalid
+            elif feed.slot > GYRO_SLOT:
+                of_body[feed.slot] = None if invalid else vec3_of(real, values)
             elif feed.slot >= VECTORS:
                 trackers[feed.slot - VECTORS] = TrackerSample(
                     time, quat_from(real, values), invalid
@@ -65,19 +78,26 @@ class ModelEngine(Engine):
                 given = (0, 0, 0) if feed.reference is None else feed.reference[index]
                 measured, reference = vec3_of(real, values), vec3_of(real, given)
                 vectors[feed.slot] = VectorSample(time, measured, reference, invalid)
-        return runner.Row(time, gyro, gyro_invalid, trackers, vectors)
+        wheels, dipole, position = map(of_body.get, (WHEELS_SLOT, DIPOLE_SLOT, POSITION_SLOT))
+        return runner.Row(time, gyro, gyro_invalid, trackers, vectors, wheels, dipole, position)
 
     def _record_extras(self, records: Records, index: int) -> None:
         estimator = self.runner.estimator
-        if records.rate is not None and records.bias_sigma is not None:
-            records.rate[index] = get_rate(estimator)
-            records.bias_sigma[index] = get_bias_sigma(estimator)
+        details = (
+            (records.rate, get_rate),
+            (records.rate_sigma, get_rate_sigma),
+            (records.bias_sigma, get_bias_sigma),
+            (records.body, get_body),
+        )
+        for rows, read in details:
+            if rows is not None:
+                rows[index] = read(estimator) or 0
         for slot, reports in records.report.items():
             reports[index] = astuple(estimator.monitor.sensor[slot].report)
         for slot, calibrations in records.calibration.items():
             calibrations[index] = calibration_of(estimator, slot)
         for slot, healths in records.health.items():
-            healths[index] = health_in(estimator, slot)
+            healths[index] = health_in(estimator, slot) or 0
         if records.covariance is not None:
             records.covariance[index] = get_covariance(estimator) or 0
         if records.digest is not None:
@@ -91,7 +111,9 @@ def model_of(engine: Engine) -> ModelEngine:
     return model
 
 
-def health_in(estimator: Estimator, slot: int) -> HealthReport:
+def health_in(estimator: Estimator, slot: int) -> HealthReport | None:
+    if slot == WHEELS_SLOT:
+        return get_wheel_health(estimator)
     if slot == GYRO_SLOT:
         return get_gyro_health(estimator)
     if slot >= VECTORS:

@@ -15,6 +15,10 @@ from attiq.setup import Setup
 
 _INDENT = "    "
 _PREFIXES: dict[type, str] = {FilterKind: "FILTER", GainRule: "GAIN", Rank: "RANK", Role: "ROLE"}
+_CHECK_OF_DYNAMICS = """\
+#if !ATTIQ_WITH_BODY
+#error "these settings have a [body], which needs a build with the qkf and ATTIQ_WITH_DYNAMICS"
+#endif"""
 
 
 def c_settings(setup: Setup, name: str, *, is_header: bool) -> str:
@@ -33,6 +37,7 @@ def c_settings(setup: Setup, name: str, *, is_header: bool) -> str:
         includes,
         check,
         _check_of_room(count_states(setup.core)),
+        _CHECK_OF_DYNAMICS if setup.has_body else "",
         _slots(setup, name.upper()),
     ]
     blocks += [f"{storage} attiq_{kind} {name}_{kind} = {_value(v, '')};" for kind, v in constants]

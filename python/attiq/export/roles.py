@@ -21,7 +21,15 @@ def plan_for_export(
     utc_offset: int,
 ) -> Setup:
     """As `attiq run` plans for a log of the sensors that the settings name."""
-    series = _series(settings, has_models="environment" in parts)
+    if "body" in settings.tables and "dynamics" not in parts:
+        lacking = "dynamics" if "qkf" in parts else "qkf"
+        raise InputError(
+            f"the settings have a [body], which needs {lacking}: remove either [body] or "
+            f"--without {lacking}"
+        )
+    series = {"gyro": 3} | _series(settings, has_models="environment" in parts)
+    if settings.table("body").get("has_wheels"):
+        series["wheels"] = 3
     setup = plan(
         series, settings, filter=filter, precision=precision, frame=frame, utc_offset=utc_offset
     )
@@ -30,7 +38,7 @@ def plan_for_export(
     for name, role in setup.roles.items():
         if role in _NEED_MODELS and "environment" not in parts:
             raise InputError(f"{name} has the role {role.name.lower()}, which needs environment")
-    return replace(setup, notes=(*setup.notes, *_notes(setup)))
+    return replace(setup, notes=(*setup.notes, *_notes(setup), *_body_notes(setup)))
 
 
 def _series(settings: Settings, has_models: bool) -> dict[str, int]:
@@ -48,6 +56,15 @@ def _series(settings: Settings, has_models: bool) -> dict[str, int]:
     modelled = {"mag", "sun"} if has_models else set()
     given = (unstated - modelled) | {name for name in stated if stated[name] == Role.DIRECTION}
     return series | {"pos": 3} | {f"{name}_ref": 3 for name in given}
+
+
+def _body_notes(setup: Setup) -> list[str]:
+    if not setup.has_body or "has_wheels" in setup.settings.table("body"):
+        return []
+    return [
+        "has_wheels is not given under [body], and is taken as false. If the spacecraft has "
+        "wheels, set it to true, or they are taken to be at rest until their first sample"
+    ]
 
 
 def _notes(setup: Setup) -> list[str]:

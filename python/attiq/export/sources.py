@@ -12,6 +12,7 @@ _ALWAYS = (
     "solvers/*.c",
     "filters/innovation.c",
     "filters/table.c",
+    "filters/transition.c",
     "motion/*.c",
     "sensors/*.c",
     "monitor/*.c",
@@ -22,16 +23,19 @@ _OPTIONAL = {
     "qkf": ("filters/qkf*.c", "bare/qkf.c"),
     "hqf": ("filters/hqf.c", "bare/hqf.c"),
     "environment": ("environment/*.c",),
+    "dynamics": (),  # ATTIQ_WITH_DYNAMICS alone decides
 }
 FILTERS = ("qkf", "hqf")
 PARTS = tuple(_OPTIONAL)
 
 
 def parts_without(left_out: Iterable[str]) -> tuple[str, ...]:
-    """The parts that remain, filters first."""
+    """The parts that remain, filters first. The dynamics go with the qkf."""
     unwanted = {chosen("part", name, PARTS) for name in left_out}
     if unwanted >= set(FILTERS):
         raise InputError("a flight build needs a filter: leave out qkf or hqf, but not both")
+    if "qkf" in unwanted:
+        unwanted.add("dynamics")
     return tuple(part for part in PARTS if part not in unwanted)
 
 

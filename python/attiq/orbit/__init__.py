@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from attiq.core.arrays import Floats, Mask, shaped
-from attiq.core.codes import Role
 from attiq.core.errors import InputError, chosen
 from attiq.core.time import EARLIEST, check_dates, format_utc, nanoseconds, parse_utc
 from attiq.core.types import PRECISIONS
@@ -127,15 +126,11 @@ class Whereabouts:
 def located(log: Log, setup: Setup, tle: Tle | None) -> Log:
     """The log as the engines take it."""
     log = undo_frames(log, setup)
-    return with_orbit(log, tle, setup.utc_offset) if tle and _uses_models(setup) else log
-
-
-def _uses_models(setup: Setup) -> bool:
-    return bool({Role.FIELD, Role.SUN} & set(setup.roles.values()))
+    return with_orbit(log, tle, setup.utc_offset) if tle and setup.uses_orbit else log
 
 
 def _needing_the_date(setup: Setup) -> str | None:
-    if _uses_models(setup):
-        return "the field and the Sun need"
+    if setup.uses_orbit:
+        return "the field and the Sun need" if setup.has_orbital_sensors else "the torques need"
     frames = {table.get("frame", "gcrf") for table in setup.settings.table("tracker").values()}
     return "a tracker's frame needs" if frames - {"gcrf"} else None

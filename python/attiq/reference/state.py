@@ -17,6 +17,7 @@ from attiq.core.fields import (
     choice,
 )
 from attiq.core.types import Real, RealType, Vec3
+from attiq.reference.body_state import Body, Pulse
 from attiq.reference.filters.filter import FilterState, Marginals
 from attiq.reference.learnt_state import Learnt
 from attiq.reference.math.vector import vec3_zero
@@ -57,6 +58,8 @@ class GyroState:
     refused: Annotated[int, WORD]
     offset: Annotated[Vec3, BOUNDED.since(2)]
     reading: Annotated[Real, REAL.since(2)]
+    bias_variance: Annotated[Real, NOT_STORED]
+    """A checkpoint holds it further on."""
 
 
 @dataclass
@@ -96,7 +99,7 @@ class Evidence:
 @dataclass
 class Standing:
     error: Annotated[Real, AMOUNT.since(2)]
-    cause: Annotated[int, byte(max(Cause)).since(2)] = 0
+    cause: Annotated[int, byte(Cause.DISPUTED).since(2)] = 0
     probation: Annotated[int, byte().since(2)] = 0
     is_dropped: Annotated[bool, SWITCH.since(2)] = False
 
@@ -141,11 +144,9 @@ class GyroWatch:
     rate: Annotated[Vec3, REAL.since(2)]
     change: Annotated[Vec3, REAL.since(2)]
     duration: Annotated[Real, REAL.since(2)]
-    reading: Annotated[list[Real], REAL.since(2)]
     spike: Annotated[Real, AMOUNT.since(2)]
     added_noise: Annotated[Real, FRACTION.since(2)]
-    unrest: Annotated[int, byte().since(2)] = 0
-    repeats: Annotated[int, byte().since(2)] = 0
+    pulse: Pulse
 
 
 @dataclass
@@ -162,9 +163,9 @@ class Doubt:
     held: Annotated[Real, AMOUNT.since(2)]
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Modes:
-    lost_at: Annotated[int, TIME]
+    lost_at: Annotated[tuple[()], TIME.retired(2, count=1)] = ()
     last_reference: Annotated[Vec3, BOUNDED]
     reference_turn: Annotated[Real, AMOUNT]
     idle: Annotated[Real, BOUNDED]
@@ -174,6 +175,7 @@ class Modes:
     attempts: Annotated[int, WORD] = 0
     is_fixed: Annotated[bool, SWITCH] = False
     was_trusted: Annotated[bool, SWITCH.since(2)] = False
+    is_newly_lost: Annotated[bool, SWITCH.since(2)] = False
 
 
 @dataclass
@@ -181,6 +183,7 @@ class Motion:
     gyro: GyroState
     pending: Pending
     history: History
+    gyro_bias: Vec3
 
 
 @dataclass
@@ -192,6 +195,7 @@ class Monitor:
     repetition: list[Repetition]
     gain: list[Real]
     gyro: GyroWatch
+    wander: Real
     position: PositionWatch
     doubt: Doubt
 
@@ -204,7 +208,9 @@ class Estimator:
     monitor: Monitor
     filter: FilterState
     learnt: Learnt
+    body: Body
     blocks: int = 0
+    carrier: int = 0
 
     @property
     def real(self) -> RealType:

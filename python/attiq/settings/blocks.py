@@ -11,14 +11,15 @@ MAX_STATES = 72
 
 BLOCK_FIELD = 0
 BLOCK_OFFSET = 1
-BLOCK_GYRO_MATRIX = 7
+BLOCK_MOTION = 7
 BLOCK_MATRIX = 8
 BLOCK_MOUNTING = 14
 BLOCKS = 22
+WITH_BODY = 1 << 31
 
 
 def block_size(block: int) -> int:
-    return 9 if BLOCK_GYRO_MATRIX <= block < BLOCK_MOUNTING else 3
+    return 9 if BLOCK_MOTION <= block < BLOCK_MOUNTING else 3
 
 
 def has_block(blocks: int, block: int) -> bool:
@@ -46,8 +47,13 @@ def prior_sigmas(settings: CoreSettings) -> list[Real]:
     ]
 
 
+def has_body(settings: CoreSettings) -> bool:
+    return bool(settings.body.inertia.x.x > 0)
+
+
 def blocks_of(settings: CoreSettings) -> int:
-    return sum(1 << block for block, sigma in enumerate(prior_sigmas(settings)) if sigma > 0)
+    learnt = sum(1 << block for block, sigma in enumerate(prior_sigmas(settings)) if sigma > 0)
+    return learnt | (WITH_BODY | 1 << BLOCK_MOTION) * has_body(settings)
 
 
 def count_states(settings: CoreSettings) -> int:

@@ -14,7 +14,7 @@ from attiq.settings.blocks import MAX_STATES, count_states
 from attiq.settings.declaration import Tables, filled
 from attiq.settings.keys import GAIN_RULES
 from attiq.settings.structs import CoreSettings
-from attiq.settings.typical import MAGNETOMETER_KEYS, typical_errors
+from attiq.settings.typical import MAGNETOMETER_KEYS, typical_body, typical_errors
 
 
 def run_defaults(
@@ -23,19 +23,34 @@ def run_defaults(
     roles: Mapping[str, Role],
     trackers: Sequence[str],
     frame: str | None,
+    has_wheels: bool = False,
 ) -> Settings:
     """A table for each sensor, in the slots' order, and the defaults that depend on the run."""
-    tables = {
+    tables: dict[str, Any] = {
         "filter": {"gain": "statistical"},
         "vector": {name: {"role": role.name.lower()} for name, role in roles.items()},
         "tracker": {name: {} for name in trackers},
         "ahrs": {"frame": frame} if frame else {},
     }
+    if "body" in settings.tables:
+        _check_body(settings.table("body"), kind, roles)
+        tables["body"] = typical_body(settings.table("body")) | {"has_wheels": has_wheels}
     gravity = [name for name, role in roles.items() if role == Role.GRAVITY]
     if gravity:
         return Settings(merged_tables(tables, _on_earth(kind, gravity)))
     learnt = typical_errors(settings, roles, trackers) if kind == FilterKind.QKF else {}
     return Settings(merged_tables(tables, learnt))
+
+
+def _check_body(table: Tables, kind: FilterKind, roles: Mapping[str, Role]) -> None:
+    if "inertia" not in table:
+        raise SettingsError("body.inertia is missing: give three rows of three, in kg m²")
+    if kind != FilterKind.QKF:
+        raise SettingsError(
+            f"{kind.label} cannot use a model of the body. Choose the filter qkf, or remove [body]"
+        )
+    if {Role.GRAVITY, Role.COMPASS} & set(roles.values()):
+        raise SettingsError("[body] is for a spacecraft in free flight: on Earth, remove it")
 
 
 def _on_earth(kind: FilterKind, gravity: Sequence[str]) -> Tables:

@@ -24,6 +24,7 @@ from attiq.core.fields import (
 from attiq.core.record import Layout, record_write
 from attiq.core.types import TRACKERS, UNKNOWN_SIGMA, VECTORS, Mat3, Quat, Real, RealType, Vec3
 from attiq.settings.declaration import Derived, Key, Struct, filled
+from attiq.settings.inertia import NO_INERTIA, inertia
 from attiq.settings.schema import number
 
 
@@ -101,6 +102,16 @@ class TrackerSettings:
     mounting_sigma: Annotated[Real, FRACTION.since(2), Key(0)]
 
 
+@dataclass(frozen=True)
+class BodySettings:
+    inertia: Annotated[Mat3, BOUNDED.since(2), Key(NO_INERTIA, read=inertia)]
+    dipole: Annotated[Vec3, RATE.since(2), Key((0, 0, 0))]
+    inertia_sigma: Annotated[Real, FRACTION.since(2), Key(0)]
+    dipole_sigma: Annotated[Real, AMOUNT.since(2), Key(0)]
+    torque_noise: Annotated[Real, AMOUNT.since(2), Key(0)]
+    has_wheels: Annotated[bool, SWITCH.since(2), Key(False)]
+
+
 @dataclass
 class CoreSettings:
     """`attiq_settings`. Its own keys are in `[estimator]`."""
@@ -118,6 +129,7 @@ class CoreSettings:
     tracker: Annotated[list[TrackerSettings], Struct("tracker", TRACKERS)]
     field_sigma: Annotated[Real, AMOUNT.since(2), Key(0)]
     field_time: Annotated[Real, AMOUNT.since(2), Key(0)]
+    body: Annotated[BodySettings, Struct("body")]
 
 
 @dataclass(frozen=True)

@@ -42,5 +42,13 @@ def typical_errors(
     }
 
 
+def typical_body(table: Mapping[str, Any]) -> dict[str, float]:
+    """Scaled from a 6U CubeSat's: the dipole as the mass, and the torques as the inertia."""
+    moment = sum(table["inertia"][i][i] for i in range(3)) / 3
+    errors = {"inertia_sigma": 0.05, "dipole_sigma": float(f"{0.1 * moment**0.6:.2g}")}
+    is_told = any(key in table for key in errors)
+    return ({} if is_told else errors) | {"torque_noise": float(f"{1e-6 * moment:.2g}")}
+
+
 def _is_field(name: str, role: Role) -> bool:
     return role == Role.FIELD or (role == Role.DIRECTION and name == "mag")

@@ -112,6 +112,9 @@ def _fine(found: Examination, name: str, held: set[tuple[str, str]]) -> Iterator
                 name, "bias" if (name, quantity) == ("gyro", "offset") else quantity, "kept"
             )
             continue
+        if found.recording.sensors.gyro is None and quantity in ("alignment", "delay"):
+            yield Parameter(name, quantity, "declined", remark="it takes a gyro")
+            continue
         if term and quantity == "offset" and name != "gyro" and term.observed.all():
             undo = np.linalg.inv(before.matrix)
             term = Term(undo @ term.value, np.sqrt(undo**2 @ term.sigma**2), term.observed)
@@ -123,7 +126,7 @@ def _fine(found: Examination, name: str, held: set[tuple[str, str]]) -> Iterator
 def _body_frame(found: Examination) -> tuple[str | None, Correction]:
     """The anchor, and the turn from the gyro's axes to its own."""
     anchor = _anchor(found.recording)
-    if anchor is None:
+    if anchor is None or found.recording.sensors.gyro is None:
         return None, Correction()
     turn = found.fits[anchor].correction(["alignment"])
     is_slight = np.linalg.norm(found.fits[anchor].terms["alignment"].value) < _LARGEST_MISALIGNMENT

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from attiq.analysis.fitting.given import Given, Tables, nested
+from attiq.analysis.fitting.given import Given, Tables, nested, without
 from attiq.analysis.fitting.sensors import Indices, lengths
 from attiq.core.arrays import Floats
 from attiq.core.codes import Status
@@ -34,7 +34,8 @@ class Innovations:
 
 
 def run(given: Given, log: Log, settings: Settings, covariance: bool = False) -> Result:
-    engine = make_engine("c", replace(given.setup, settings=settings))
+    """Without the body's model, which would take over from a gyro that fits badly."""
+    engine = make_engine("c", without(replace(given.setup, settings=settings), "body"))
     return engine.process(log, Wanted(details=True, covariance=covariance))
 
 

@@ -45,7 +45,7 @@ def residuals(found: Examination, settings: Settings) -> dict[str, Residual]:
     recording, given = found.recording, found.recording.given
     written, result = replace(given, settings=settings), {}
     for name, witness in recording.sensors.witnesses.items():
-        scatter = found.fits[name].scatter
+        scatter = found.fits[name].scatter if recording.sensors.gyro else None
         after = _strength_residual(_as_written(recording, written, name))
         result[name] = Residual(
             _strength_residual(witness), after, scatter.across if scatter else np.nan

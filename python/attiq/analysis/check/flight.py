@@ -12,6 +12,7 @@ from attiq.analysis.check.finding import Finding, mends_of
 from attiq.analysis.check.smoothing import Smoothed
 from attiq.analysis.check.trial import Trial
 from attiq.analysis.complaints import DISAGREEMENT, Complaints
+from attiq.analysis.fitting.given import without
 from attiq.analysis.fitting.recording import placed
 from attiq.analysis.fitting.sensors import rms
 from attiq.analysis.health import HealthTally
@@ -28,15 +29,19 @@ _SETTLING = 0.2
 _NO_WORSE, _NEGLIGIBLE = 1.05, 1e-5
 
 
-def _run(case: Case, wanted: Wanted) -> tuple[Setup, Iterator[tuple[Log, Result]]]:
+def _run(
+    case: Case, wanted: Wanted, *, with_body: bool
+) -> tuple[Setup, Iterator[tuple[Log, Result]]]:
+    """The body's model would take over from a wrong gyro, and so hide what a mend is worth."""
     log, given = placed(case.log, case.settings, case.utc_offset, case.tle)
-    engine = make_engine("c", replace(given.setup, precision="f32"))
+    setup = replace(given.setup, precision="f32")
+    engine = make_engine("c", setup if with_body else without(setup, "body"))
     return engine.setup, ((chunk, engine.process(chunk, wanted)) for chunk in log.chunks(_CHUNK))
 
 
 def complaints(case: Case, is_white: bool) -> Iterator[Finding]:
     """For a log in which no fault was found. `is_white` is said of the smoother's residuals."""
-    setup, chunks = _run(case, Wanted(health=True))
+    setup, chunks = _run(case, Wanted(health=True), with_body=True)
     heard, health = Complaints(), HealthTally(setup)
     for chunk, result in chunks:
         heard.add(chunk, result)
@@ -65,7 +70,7 @@ def _distance(case: Case, smoothed: Smoothed) -> float:
     time = smoothed.time[late]
     rows = np.minimum(np.searchsorted(np.maximum.accumulate(seconds), time), len(seconds) - 1)
     try:
-        results = (result for _, result in _run(case, Wanted(details=True))[1])
+        results = (result for _, result in _run(case, Wanted(details=True), with_body=False)[1])
         kept = Result.concatenate(
             result[rows[rows // _CHUNK == place] % _CHUNK] for place, result in enumerate(results)
         )
@@ -94,8 +99,8 @@ def harmful(case: Case, best: Trial, causes: list[Finding], others: list[Finding
     kept, nearest = offered, distance(offered)
     for finding in (finding for finding in others if finding.mend):
         fewer = [other for other in kept if other is not finding]
-        if _NO_WORSE * (without := distance(fewer)) < nearest:
-            kept, nearest = fewer, without
+        if _NO_WORSE * (apart := distance(fewer)) < nearest:
+            kept, nearest = fewer, apart
     if kept and nearest > _NO_WORSE * distance([]):
         kept = []
     return [finding for finding in offered if finding not in kept]

@@ -1,7 +1,7 @@
 """The settings that a user gave, read as corrections, and corrections written back as settings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,6 +32,11 @@ def rounded(values: ArrayLike, digits: int = 7) -> Any:
 
 def nested(path: tuple[str, ...], table: Tables) -> Tables:
     return {path[0]: nested(path[1:], table)} if path and table else table
+
+
+def without(setup: Setup, table: str) -> Setup:
+    tables = {name: own for name, own in setup.settings.tables.items() if name != table}
+    return replace(setup, settings=replace(setup.settings, tables=tables))
 
 
 def _placeable(series: Mapping[str, int], settings: Settings) -> dict[str, int]:

@@ -14,7 +14,7 @@ from attiq.core.arrays import Floats, Mask
 # At 16 bytes each at most, these, `learnt.POINTS` and Plotly's 4.7 MB keep the page under 10 MB.
 POINTS_PER_PAGE = 260_000
 POINTS_PER_TRACE = 6000
-TRACES_OF_ESTIMATE = 33
+TRACES_OF_ESTIMATE = 36
 TRACES_PER_SENSOR = 6
 
 # A line breaks where its samples are this many usual steps apart.
@@ -106,9 +106,14 @@ def usual_range(series: Iterable[ArrayLike], share: float = 90) -> list[float] |
 
 
 def long_steps(seconds: Floats) -> Mask:
-    """For each sample but the last, whether a gap follows it."""
+    """For each sample but the last, whether a gap follows it.
+
+    A long step between two like it is a slower pace, as of the rows after a gyro has stopped.
+    """
     steps = np.diff(seconds)
-    return steps > BREAK_STEPS * (np.median(steps[steps > 0]) if steps.any() else 0)
+    beside = np.minimum(np.r_[0, steps][:-1], np.r_[steps, 0][1:])
+    usual = np.median(steps[steps > 0]) if steps.any() else 0
+    return np.asarray(steps > BREAK_STEPS * np.maximum(usual, beside))
 
 
 def _broken(seconds: Floats, values: Floats) -> tuple[Floats, Floats]:

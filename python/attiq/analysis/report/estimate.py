@@ -96,11 +96,21 @@ def add_attitude(page: Page, run: Run) -> None:
             strict=False,
         ):
             chart.line(seconds, values, name, colour)
-    if run.result.rate is not None and "gyro" in run.log.series:
-        caption += " The rate is the gyro's, calibrated and less the bias."
+    if run.result.rate is not None and (run.setup.has_gyro or run.leaves_gyro):
+        caption += f" The rate is {_source_of_rate(run)}."
         chart.panel("rate, °/s", 130)
         _add_axes(chart, run, _degrees(run.result.rate))
+    if run.result.rate_sigma is not None and run.leaves_gyro:
+        chart.log_panel("its 1σ, °/s", 130)
+        _add_axes(chart, run, _degrees(run.result.rate_sigma))
     page.figure(chart.figure(), caption, linked=True)
+
+
+def _source_of_rate(run: Run) -> str:
+    if not run.setup.has_gyro:
+        return "the filter's own"
+    otherwise = ", or without it the filter's own" if run.leaves_gyro else ""
+    return f"the gyro's, calibrated and less the bias{otherwise}"
 
 
 def _euler(quaternion: Reals) -> Floats:
@@ -112,6 +122,8 @@ def _euler(quaternion: Reals) -> Floats:
 
 def add_bias(page: Page, run: Run) -> None:
     result, rows = run.result, run.output_rows
+    if not run.setup.has_gyro:
+        return
     if np.isnan(result.bias).all():
         page.section("Gyro bias", f"The filter {run.setup.filter.label} estimates no bias.")
         return

@@ -8,9 +8,10 @@ import plotly.graph_objects as go
 
 from attiq.analysis.advice import reason
 from attiq.analysis.health import sensor_flags, use_label
+from attiq.analysis.motion import Carrier, carriers
 from attiq.analysis.page import Page, compact
 from attiq.analysis.report.chart import Chart, long_steps
-from attiq.analysis.report.run import Run, SampleHealth, SampleReports, label
+from attiq.analysis.report.run import Run, SampleReports, label
 from attiq.core.arrays import Floats, Mask
 from attiq.core.codes import Cause, Flag, Mode, Status, Use
 
@@ -26,6 +27,11 @@ MODE_COLOURS = {
     Mode.UNINITIALISED: "#b8bec9",
     Mode.ACQUIRING: "#e69f00",
     Mode.LOST: "#c81e1e",
+}
+CARRIER_COLOURS = {
+    Carrier.GYRO: "#b9a88f",
+    Carrier.DYNAMICS: "#0060a8",
+    Carrier.NO_MODEL: "#f29c8f",
 }
 STATUS_COLOURS = {
     Status.OK: "#8fa3bf",
@@ -53,6 +59,7 @@ MEANINGS = {
     Flag.NO_GRAVITY: "The accelerometer showed no gravity.",
     Flag.GYRO_FAILING: "The gyro was frozen or wild, or the sensors refuted it.",
     Flag.POSITION: "A position was stale, or out of reach of the one before.",
+    Flag.WHEELS: "The wheels' samples were missing, refused, frozen or leaping.",
 }
 
 
@@ -116,12 +123,14 @@ def _first_and_last(seconds: Floats) -> list[str]:
 def _lanes(run: Run) -> Iterator[tuple[str, Iterable[Bars]]]:
     """A sensor's own flag says no more than its health."""
     yield "mode", _mode_bars(run)
-    for name in ("gyro", *run.sensors):
+    if run.leaves_gyro:
+        yield "carried by", _carrier_bars(run)
+    for name in dict.fromkeys(("gyro", *run.sensors, *run.health)):
         if name in run.sensors:
             yield _shortened(name, LONGEST_LABEL), _sample_bars(run.sensors[name])
         if name in run.health:
             short = _shortened(name, LONGEST_LABEL - len(" health"))
-            yield f"{short} health", _health_bars(name, run.health[name])
+            yield f"{short} health", _health_bars(run, name)
     seconds = run.seconds[run.output_rows]
     for flag, raised in run.flags.items():
         if flag in MEANINGS:
@@ -137,6 +146,13 @@ def _mode_bars(run: Run) -> Iterator[Bars]:
         yield Bars(label(mode), colour, spans(run.seconds, run.result.mode == mode))
 
 
+def _carrier_bars(run: Run) -> Iterator[Bars]:
+    own = carriers(run.result.flags)
+    for carrier, colour in CARRIER_COLOURS.items():
+        if carrier != Carrier.GYRO or run.setup.has_gyro:
+            yield Bars(carrier.label, colour, spans(run.seconds, own == carrier))
+
+
 def _sample_bars(samples: SampleReports) -> Iterator[Bars]:
     for status in map(Status, np.unique(samples.status)):
         name = "accepted" if status == Status.OK else label(status)
@@ -144,11 +160,13 @@ def _sample_bars(samples: SampleReports) -> Iterator[Bars]:
         yield Bars(name, colour, spans(samples.seconds, samples.status == status))
 
 
-def _health_bars(sensor: str, health: SampleHealth) -> Iterator[Bars]:
+def _health_bars(run: Run, sensor: str) -> Iterator[Bars]:
+    health = run.health[sensor]
     for use, colour in USE_COLOURS.items():
         for cause in map(Cause, np.unique(health.cause[health.use == use])):
             stretches = spans(health.seconds, (health.use == use) & (health.cause == cause))
-            yield Bars(use_label(use), colour, stretches, reason(sensor, cause) if cause else "")
+            remark = reason(run.setup, sensor, cause) if cause else ""
+            yield Bars(use_label(use), colour, stretches, remark)
 
 
 def _trace(lane: int, bars: Bars, limit: int, duration: float) -> go.Scatter:

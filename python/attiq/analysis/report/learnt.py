@@ -1,6 +1,6 @@
-"""The charts of what the filter has learnt about its sensors."""
+"""The charts of what the filter has learnt about its sensors and the body."""
 
-from attiq.analysis.learnt import Block, blocks
+from attiq.analysis.learnt import Block, blocks, body_blocks
 from attiq.analysis.page import COLOURS, Page
 from attiq.analysis.report.chart import Chart, usual_range
 from attiq.analysis.report.run import Run
@@ -13,14 +13,17 @@ CAPTIONS = {
     "offset": "In the sensor's own axes.",
     "matrix": "By row and column, with the mounting in it: body = matrix · (reading − offset).",
     "mounting": "The turn from the mounting in the settings, about the body's axes.",
+    "inertia": "By row and column, in body axes and with the wheels.",
+    "dipole": "The spacecraft's own, in body axes and without the torquers' command.",
 }
 
 
 def add_learnt(page: Page, run: Run) -> None:
-    if not run.result.learnt:
+    learnt = [*blocks(run.setup, run.result.learnt)] if run.result.learnt else []
+    learnt += body_blocks(run.setup, run.result.body)
+    if not learnt:
         return
     page.section("Learnt", "A band that stays wide marks what this motion has not revealed.")
-    learnt = list(blocks(run.setup, run.result.learnt))
     limit = POINTS // (TRACES_PER_PANEL * sum(len(block.labels) for block in learnt))
     for block in learnt:
         page.heading(f"{block.sensor}: {block.part}")

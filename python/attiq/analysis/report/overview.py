@@ -11,7 +11,7 @@ from attiq.analysis.page import Page
 from attiq.analysis.report.run import Run, label
 from attiq.analysis.report.words import angle, count_of, duration, share
 from attiq.core.chunks import spans
-from attiq.core.codes import Flag, Mode, Role, Status
+from attiq.core.codes import Flag, Mode, Status
 from attiq.core.time import LATEST, format_utc, parse_utc
 
 # A smaller time is a clock's count since it was switched on, and not a date.
@@ -24,8 +24,7 @@ LARGEST_NORMALISED_ERROR = 3.0
 
 def subtitle(run: Run, smoothed: bool) -> str:
     setup = run.setup
-    in_orbit = {Role.FIELD, Role.SUN} & set(setup.roles.values())
-    frame = (setup.frame or ("gcrf" if in_orbit else "")).upper()
+    frame = (setup.frame or ("gcrf" if setup.uses_orbit else "")).upper()
     start = int(run.log.time[0]) + setup.utc_offset
     date = f" from {format_utc(start)}" if EARLIEST_DATE < start < LATEST else ""
     parts = [
@@ -97,7 +96,7 @@ def _warnings(run: Run) -> Iterator[str]:
 def _notes(run: Run, smoothed: bool) -> Iterator[str]:
     if smoothed:
         yield (
-            "Attitude, bias, sigma and mode are smoothed wherever the gyro gave samples. "
+            "Attitude, rate, bias, sigma and mode are smoothed. "
             "Innovations, health and flags are the filter's."
         )
     if run.clock_faults.any():

@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from attiq.analysis.health import watched
+from attiq.analysis.motion import EVENTS, OutputRows, carriers
 from attiq.analysis.score import Score
 from attiq.core.arrays import Floats, Mask, Reals
-from attiq.core.codes import Flag, Mode, Status, Use
+from attiq.core.codes import Cause, Flag, Mode, Status, Use
 from attiq.core.result import Result
 from attiq.core.time import LONGEST_STEP, NANOSECONDS_PER_SECOND
 from attiq.log import Log
@@ -38,7 +40,7 @@ class SampleReports:
 
 @dataclass(frozen=True)
 class SampleHealth:
-    """A sensor's health at each of its samples that the monitor judged."""
+    """A sensor's health at each of its samples that the monitor judged, and in its silence."""
 
     seconds: Floats
     use: NDArray[np.uint8]
@@ -65,8 +67,13 @@ class Run:
     @cached_property
     def output_rows(self) -> Mask:
         """The rows of the estimates' file. A flag stays up until the next of them."""
-        has_gyro = self.log.has_sample("gyro")
-        return has_gyro if has_gyro.any() else ~has_gyro
+        rows = OutputRows()(self.log, self.result.flags)
+        return rows if rows.any() else ~rows
+
+    @cached_property
+    def leaves_gyro(self) -> bool:
+        """Whether anything else ever carried the attitude."""
+        return bool(carriers(self.result.flags).any())
 
     @cached_property
     def is_trusted(self) -> Mask:
@@ -79,8 +86,8 @@ class Run:
 
     @cached_property
     def flags(self) -> dict[Flag, Mask]:
-        """The output rows of each flag that was raised."""
-        rows = {flag: self.output_rows & (self.result.flags & flag != 0) for flag in Flag}
+        """The output rows of each flag that an event raised."""
+        rows = {flag: self.output_rows & (self.result.flags & flag != 0) for flag in EVENTS}
         return {flag: raised for flag, raised in rows.items() if raised.any()}
 
     @cached_property
@@ -101,8 +108,9 @@ class Run:
 
     @cached_property
     def health(self) -> dict[str, SampleHealth]:
-        """Of the gyro, and of each sensor that gave a sample."""
-        names = (name for name in ("gyro", *self.sensors) if name in self.result.health)
+        """Of the gyro and the wheels, and of each sensor that gave a sample."""
+        mute = self.result.sensors.keys() - self.sensors.keys()
+        names = (name for name in watched(self.setup, self.result) if name not in mute)
         found = {name: self._health(name) for name in names}
         return {name: health for name, health in found.items() if len(health.seconds)}
 
@@ -111,7 +119,8 @@ class Run:
 
     def _health(self, name: str) -> SampleHealth:
         health, rows = self.result.health[name], self._has_sample(name)
-        if name != "gyro":
+        rows = rows | (health.cause == Cause.SILENT)
+        if name in self.result.sensors:
             status = self.result.sensors[name].status
             is_frozen = (status == Status.FROZEN) & (health.use == Use.DROPPED)
             rows = rows & (np.isin(status, (Status.OK, Status.OUTLIER)) | is_frozen)

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from attiq.analysis.smooth.nodes import is_gyroless
 from attiq.analysis.smooth.sweep import Sweep, is_trusted
 from attiq.core.arrays import Floats, Mask, Words
 from attiq.core.chunks import piled, spans
@@ -59,6 +60,40 @@ def _covariance(result: Result) -> Floats:
     return covariance
 
 
+def _allowance(result: Result) -> Floats:
+    """What sigma has beyond the covariance while the gyro is out: mostly, an unseen manoeuvre."""
+    allowance, rows = np.zeros((len(result), 3, 3)), is_gyroless(result.flags)
+    if rows.any():
+        own = result[rows]
+        axes = _rotation(own).as_matrix()
+        stated = (axes * (_covariance(own)[:, :3, :3] @ axes)).sum(axis=1)
+        excess = np.maximum(own.sigma.astype(np.float64) ** 2 - stated, 0)
+        allowance[rows] = (axes * excess[:, None]) @ axes.mT
+    return allowance
+
+
+def _with_allowances(forward: Result, backward: Result, distance: Floats) -> Floats:
+    """Both covariances. While the filters agree, one with no model cannot have missed a manoeuvre
+    that is much larger than the other's sigma."""
+    covariances = np.array([_covariance(forward), _covariance(backward)])
+    allowances = np.array([_allowance(forward), _allowance(backward)])
+    sizes = _size(allowances)
+    bounded = np.clip((_size(covariances) + sizes)[::-1] / sizes, _dissent(distance), 1)
+    has_no_model = np.array([forward.flags, backward.flags]) & Flag.NO_MODEL != 0
+    covariances[..., :3, :3] += np.where(has_no_model, bounded, 1)[..., None, None] * allowances
+    return covariances
+
+
+def _size(covariance: Floats) -> Floats:
+    """Of the attitude, in rad²."""
+    return np.asarray(np.einsum("...ii->...", covariance[..., :3, :3]) + 1e-30)
+
+
+def _dissent(distance: Floats) -> Floats:
+    """From 0 to 1, which it reaches at a disagreement."""
+    return np.clip(2 * distance / DISAGREEMENT - 1, 0, 1)
+
+
 def _distance(forward: Result, backward: Result) -> Floats:
     """The square of the turn between the two attitudes, in units of its covariance."""
     turn = _difference(forward, backward)[:, :3, None]
@@ -82,14 +117,12 @@ def _with_hindsight(swept: Sweep, disagree: Mask) -> Sweep:
 def _overruled(own: Result, other: Result, distance: Floats) -> Floats:
     """From 0 to 1. A filter that is not trusted gives way by degrees, lest the estimate jump."""
     is_blank = (own.mode == Mode.UNINITIALISED) & (other.mode != Mode.UNINITIALISED)
-    dissent = np.clip(2 * distance / DISAGREEMENT - 1, 0, 1)
-    return np.where(is_blank, 1, dissent * (~is_trusted(own) & is_trusted(other)))
+    return np.where(is_blank, 1, _dissent(distance) * (~is_trusted(own) & is_trusted(other)))
 
 
 def _sum_of(first: Floats, second: Floats, correlation: float) -> Floats:
     """A bound on the covariance of the sum of two errors that are at most so correlated."""
-    sizes = [np.einsum("nii->n", each[:, :3, :3]) + 1e-30 for each in (first, second)]
-    ratio = np.sqrt(sizes[1] / sizes[0])[:, None, None]
+    ratio = np.sqrt(_size(second) / _size(first))[:, None, None]
     return np.asarray((1 + correlation * ratio) * first + (1 + correlation / ratio) * second)
 
 
@@ -97,7 +130,7 @@ def _fuse_rows(forward: Result, backward: Result, distance: Floats, setup: Setup
     only_forward = _overruled(backward, forward, distance)[:, None, None]
     only_backward = _overruled(forward, backward, distance)[:, None, None]
     both = 1 - only_forward - only_backward
-    ahead, behind = _covariance(forward), _covariance(backward)
+    ahead, behind = _with_allowances(forward, backward, distance)
     gain = both * np.linalg.solve(ahead + behind, ahead).mT + only_backward * np.eye(6)
     rest = np.eye(6) - gain
     shares = rest @ ahead @ rest.mT, gain @ behind @ gain.mT
@@ -119,16 +152,39 @@ def _fuse_rows(forward: Result, backward: Result, distance: Floats, setup: Setup
         sigma[:], covariance[:] = np.nan, np.nan
     bias = forward.bias + correction[:, 3:]
     bias_sigma = np.sqrt(np.abs(covariance.diagonal(axis1=1, axis2=2)[:, 3:]))
+    rate, rate_sigma = _rate(forward, backward, only_forward[:, 0], only_backward[:, 0])
     return Result(
         forward.time,
         attitude.as_quat().astype(setup.real),
         bias.astype(setup.real),
         np.minimum(sigma, np.pi).astype(setup.real),
         mode,
-        forward.flags,
+        forward.flags | backward.flags,
+        rate=rate.astype(setup.real),
+        rate_sigma=rate_sigma.astype(setup.real),
         bias_sigma=np.where(np.isnan(bias), np.nan, bias_sigma).astype(setup.real),
         covariance=covariance.astype(setup.real),
     )
+
+
+def _rate(
+    forward: Result, backward: Result, only_forward: Floats, only_backward: Floats
+) -> tuple[Floats, Floats]:
+    """The rate and its sigma, axis by axis. Filters that both go by the gyro share its noise."""
+    rates = np.array([forward.rate, backward.rate], np.float64)
+    sigmas = np.array([forward.rate_sigma, backward.rate_sigma], np.float64)
+    ahead, behind = sigmas**2 + 1e-30
+    weight = (1 - only_forward - only_backward) * ahead / (ahead + behind) + only_backward
+    first, second = (1 - weight) * sigmas[0], weight * sigmas[1]
+    flags = (forward.flags | backward.flags)[:, None]
+    shared = np.where(flags & Flag.DYNAMICS != 0, CORRELATION, 0.0)  # the tachometers' noise
+    variance = first**2 + second**2 + 2 * shared * first * second
+
+    difference = rates[1] - rates[0]
+    unexplained = np.maximum(difference**2 - DISAGREEMENT * (ahead + behind), 0)
+    variance += weight * (1 - weight) * unexplained
+    sigma = np.where(is_gyroless(flags), np.sqrt(variance), sigmas[0])
+    return rates[0] + weight * difference, sigma
 
 
 def _mode(forward: Result, backward: Result, sigma: Floats, max_sigma: float) -> Words:

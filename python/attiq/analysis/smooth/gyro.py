@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from attiq.analysis.smooth.timeline import Indices
+from attiq.analysis.smooth.nodes import Indices
 from attiq.core.arrays import Floats
 from attiq.core.chunks import CHUNK_ROWS
 from attiq.core.codes import Flag, Mode

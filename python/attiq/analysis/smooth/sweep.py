@@ -3,20 +3,24 @@
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from attiq.analysis.fitting.given import without
+from attiq.analysis.smooth.body import learned_body
 from attiq.analysis.smooth.compass import learned_offset
-from attiq.analysis.smooth.timeline import Indices, Timeline
+from attiq.analysis.smooth.nodes import Indices, is_gyroless
+from attiq.analysis.smooth.timeline import Timeline
 from attiq.core.arrays import Mask, Words
-from attiq.core.chunks import CHUNK_ROWS, Pile, Shelf, piled
-from attiq.core.codes import Mode, Role
+from attiq.core.chunks import CHUNK_ROWS, Pile, Shelf, combined, piled
+from attiq.core.codes import Flag, Mode, Role
 from attiq.core.fields import AMOUNT
 from attiq.core.result import Result
-from attiq.core.time import GAP_PERIODS
+from attiq.core.time import GAP_PERIODS, NANOSECONDS_PER_SECOND
 from attiq.engines import Engine, Wanted, make_engine
-from attiq.engines.calibration import calibrations, is_sound, with_learnt
+from attiq.engines.calibration import with_learnt
 from attiq.log import Log
 from attiq.setup import Setup
 
@@ -34,7 +38,11 @@ NOMINAL_SEED_SIGMA = 0.01
 # s. Rows between two covariance steps repeat the covariance, and would be weighed by a stale one.
 COVARIANCE_INTERVAL = 0.02
 
-# The order of the samples that go with one gyro sample.
+# The field that acts on the dipole is found by the date, which a mirrored clock soon loses. So the
+# date is set right in the middle of each leg of this length. The Earth turns 1° in it.
+LEG = 240 * NANOSECONDS_PER_SECOND
+
+# The order of the samples that go with one node.
 EARLY, GYRO, LATE, SIMULTANEOUS = range(4)
 STAGES = 4
 
@@ -45,12 +53,14 @@ def is_trusted(result: Result) -> Mask:
 
 @dataclass(frozen=True)
 class Sweep:
-    """An estimate with its covariance at each gyro sample. It is too large for memory, so only the
+    """An estimate with its covariance at each node. It is too large for memory, so only the
     modes and the flags are held, in the order in which they were made."""
 
     shelf: Shelf[Result]
     mode: Words
     flags: Words
+    last: Result
+    """The last row that was made, with what had been learnt by then."""
     is_backward: bool
 
     def __len__(self) -> int:
@@ -72,19 +82,20 @@ def sweep_both_ways(
     filtered: Result,
     stack: ExitStack,
 ) -> tuple[Sweep, Sweep]:
-    """Two estimates at each gyro sample: from what is measured up to then, and from the rest.
+    """Two estimates at each node: from what is measured up to then, and from the rest.
 
     `filtered` is the `ending` of a run with `final`, which is the `given` setup as it suits the end
     of the log.
     """
-    mirrored = _mirrored(_for_timeline(final))
+    mirrored, reverse = _mirrored(_for_timeline(final)), timeline.mirrored()
     unsure = _less_sure_of_bias(mirrored, timeline.gyro.seconds[-1])
-    engine = _started(engine_name, mirrored, _seed(_with_time_reversed(filtered), unsure))
-    backward = _run(engine, timeline.mirrored(), LATE, stack)
+    engine = _started(engine_name, mirrored, _seed(filtered, unsure, reverse.wait))
+    backward = _run(engine, reverse, LATE, stack)
 
-    onward = changed(_for_timeline(calibrated(given, engine)), learned_offset(engine, given))
+    onward = _for_timeline(calibrated(given, backward.last))
+    onward = changed(onward, learned_offset(engine, given))
     last = ending(piled(map(ending, backward.shelf)))
-    engine = _started(engine_name, onward, _seed(_with_time_reversed(last), onward))
+    engine = _started(engine_name, onward, _seed(last, onward, timeline.wait))
     return _run(engine, timeline, SIMULTANEOUS, stack), replace(backward, is_backward=True)
 
 
@@ -93,11 +104,16 @@ def ending(result: Result) -> Result:
     return result[np.r_[np.flatnonzero(is_trusted(result))[-1:], len(result) - 1]]
 
 
-def calibrated(setup: Setup, engine: Engine) -> Setup:
-    """To go on learning from the calibrations with which the engine ended, if it was not lost."""
-    if not setup.learns or not is_sound(engine):
+def calibrated(setup: Setup, result: Result) -> Setup:
+    """To go on learning from what a run had learnt by its last row, if it was not lost."""
+    if not is_trusted(result)[-1]:
         return setup
-    return replace(setup, settings=with_learnt(setup, calibrations(engine), widening=SEED_WIDENING))
+    if setup.learns:
+        learnt = combined([result.learnt], lambda arrays: arrays[0][-1])
+        setup = replace(setup, settings=with_learnt(setup, learnt, widening=SEED_WIDENING))
+    if setup.has_body and result.body is not None:
+        setup = changed(setup, learned_body(setup, result.body, SEED_WIDENING))
+    return setup
 
 
 def changed(setup: Setup, changes: Mapping[str, Any]) -> Setup:
@@ -124,9 +140,8 @@ def _mirrored(setup: Setup) -> Setup:
     """The gyro's offset and bias change sign with its readings, and the start is another."""
     offset = setup.settings.table("gyro").get("offset", np.zeros(3))
     bias = setup.settings.table("initial").get("bias", np.zeros(3))
-    tables = {**setup.settings.tables, "initial": {}}
     changes = {"gyro": {"offset": np.negative(offset)}, "initial": {"bias": np.negative(bias)}}
-    return changed(replace(setup, settings=replace(setup.settings, tables=tables)), changes)
+    return changed(without(setup, "initial"), changes)
 
 
 def _less_sure_of_bias(setup: Setup, seconds: float) -> Setup:
@@ -143,16 +158,24 @@ def _with_time_reversed(result: Result) -> Result:
     if covariance is not None:
         signs = np.repeat([1, -1], 3).astype(covariance.dtype)
         covariance = covariance * np.outer(signs, signs)
-    return replace(result, time=-result.time, bias=-result.bias, covariance=covariance)
+    assert result.rate is not None
+    return replace(
+        result, time=-result.time, bias=-result.bias, rate=-result.rate, covariance=covariance
+    )
 
 
-def _seed(before: Result, setup: Setup) -> Setup:
-    """Start where the run `before` ended, except in what the settings already know better."""
+def _seed(opposite: Result, setup: Setup, wait: float) -> Setup:
+    """Start where a run the other way ended, except in what the settings already know better.
+
+    The body turns unseen for `wait` seconds, until the first sample.
+    """
+    before = _with_time_reversed(opposite)
     trusted, prior = np.flatnonzero(is_trusted(before)), setup.core.initial
     changes: dict[str, dict[str, Any]] = {"initial": {}, "gyro": {}}
     sigma = SEED_WIDENING * float(before.sigma[-1].max())
     if np.isnan(sigma):
         sigma = NOMINAL_SEED_SIGMA if is_trusted(before)[-1] else np.inf
+    sigma += _unseen_turn(before, setup, wait)
     if before.mode[-1] != Mode.UNINITIALISED and not _knows_attitude(setup, sigma):
         changes["initial"] = {"quaternion": before.quaternion[-1], "sigma": min(sigma, np.pi)}
     if len(trusted) and before.bias_sigma is not None:
@@ -161,6 +184,12 @@ def _seed(before: Result, setup: Setup) -> Setup:
         changes["initial"]["bias"] = np.where(is_better, before.bias[trusted[-1]], prior.bias)
         changes["gyro"]["bias_sigma"] = np.where(is_better, bias_sigma, prior.bias_sigma)
     return changed(setup, changes)
+
+
+def _unseen_turn(before: Result, setup: Setup, wait: float) -> float:
+    assert before.rate is not None
+    speed = np.linalg.norm(before.rate[-1]) + setup.core.gyro.max_acceleration * wait / 2
+    return float(speed * wait)
 
 
 def _knows_attitude(setup: Setup, sigma: float) -> bool:
@@ -175,20 +204,53 @@ def _started(engine_name: str, setup: Setup, seed: Setup) -> Engine:
 
 
 def _run(engine: Engine, timeline: Timeline, stage: int, stack: ExitStack) -> Sweep:
-    """The estimate after each gyro sample's `stage`, with the flags raised since the one before."""
+    """The estimate after each node's `stage`, with the flags raised since the one before."""
     reach = min(engine.setup.core.max_delay, GAP_PERIODS * timeline.period)
     order, rows = _order(timeline, reach, stage)
     shelf, modes, flags = stack.enter_context(Shelf[Result]()), Pile[Words](), Pile[Words]()
-    for start, chunk in _chunks(timeline, order[: rows[-1] + 1]):
-        result = engine.process(chunk, Wanted(covariance=True))
+    for start, result in _results(engine, timeline, order, rows):
         flags.add(result.flags)
-        part = result[rows[slice(*np.searchsorted(rows, [start, start + len(chunk)]))] - start]
+        own = rows[slice(*np.searchsorted(rows, [start, start + len(result)]))] - start
+        part = replace(result, sensors={}, learnt={}, health={}, body=None)[own]
         assert part.covariance is not None
         variances = part.covariance.diagonal(axis1=1, axis2=2)
         shelf.add(replace(part, bias_sigma=np.sqrt(np.abs(variances[:, 3:]))))
         modes.add(part.mode)
     raised = np.bitwise_or.reduceat(flags.take(), np.r_[0, rows[:-1] + 1])
-    return Sweep(shelf, modes.take(), raised, is_backward=False)
+    mode = modes.take()
+    mode[_is_stale(timeline, raised)] = Mode.UNINITIALISED
+    return Sweep(shelf, mode, raised, result[np.r_[-1]], is_backward=False)
+
+
+def _is_stale(timeline: Timeline, flags: Words) -> Mask:
+    """Where a filter still waits for the gyro, for its first sample or for one that is overdue."""
+    has_gyro, nodes = timeline.has_gyro, np.arange(len(flags))
+    latest = np.maximum.accumulate(np.where(has_gyro, nodes, -1))
+    has_left = np.where(latest < 0, is_gyroless(flags), flags & Flag.GYRO_GAP != 0)
+    left = np.maximum.accumulate(np.where(has_left, nodes, -1))
+    return np.asarray(~has_gyro & (left <= latest) & (nodes > 0))
+
+
+def _results(
+    engine: Engine, timeline: Timeline, order: Indices, rows: Indices
+) -> Iterator[tuple[int, Result]]:
+    """In chunks, each with its place in the `order`. `rows` are the nodes' places in that."""
+    ends = np.r_[0, rows + 1]
+    for first, stop in _legs(timeline):
+        if "pos" in timeline.inputs:
+            middle = (first + stop) // 2
+            utc_offset = int(timeline.utc[middle] - timeline.gyro.time[middle])
+            engine.configure(replace(engine.setup, utc_offset=utc_offset))
+        for start in range(ends[first], ends[stop], CHUNK_ROWS):
+            chunk = _chunk(timeline, order[start : min(start + CHUNK_ROWS, ends[stop])])
+            yield start, engine.process(chunk, Wanted(details=True, covariance=True))
+
+
+def _legs(timeline: Timeline) -> Iterator[tuple[int, int]]:
+    """Spans of nodes, over each of which one offset gives the date well enough."""
+    slip = timeline.utc - timeline.gyro.time
+    changes = np.diff((slip - slip[0]) // (2 * LEG)) if "pos" in timeline.inputs else ()
+    return pairwise([0, *np.flatnonzero(changes) + 1, len(slip)])
 
 
 def _order(timeline: Timeline, reach: int, stage: int) -> tuple[Indices, Indices]:
@@ -202,25 +264,28 @@ def _order(timeline: Timeline, reach: int, stage: int) -> tuple[Indices, Indices
 
 
 def _ranks(timeline: Timeline, reach: int) -> Indices:
-    """A measurement follows the gyro sample that covers it, if that is within `reach`."""
+    """A measurement follows the gyro sample that covers it, if that is within `reach`.
+
+    The wheels' sample at a node comes first, since the motion up to the node depends on it.
+    """
     nodes = timeline.gyro.time
     ranks = [STAGES * np.arange(len(nodes)) + GYRO]
-    for sensor in timeline.sensors:
-        node = np.searchsorted(nodes, sensor.time)
-        lateness = nodes[np.minimum(node, len(nodes) - 1)] - sensor.time
-        is_covered = (node > 0) & (lateness > 0) & (lateness <= reach)
-        ranks.append(STAGES * node + np.select([lateness == 0, is_covered], [SIMULTANEOUS, LATE]))
+    for log in timeline.logs[1:]:
+        node = np.searchsorted(nodes, log.time)
+        nearest = np.minimum(node, len(nodes) - 1)
+        lateness = nodes[nearest] - log.time
+        is_covered = (node > 0) & (lateness > 0) & (lateness <= reach) & timeline.has_gyro[nearest]
+        stages = np.select([lateness == 0, is_covered], [SIMULTANEOUS, LATE])
+        ranks.append(STAGES * node + (EARLY if log is timeline.inputs.get("wheels") else stages))
     return np.concatenate(ranks)
 
 
-def _chunks(timeline: Timeline, order: Indices) -> Iterator[tuple[int, Log]]:
-    """One row for each sample. `order` counts through the gyro's samples, then each sensor's."""
+def _chunk(timeline: Timeline, chosen: Indices) -> Log:
+    """One row for each sample. `chosen` counts through the nodes, and then each other log."""
     starts = np.cumsum([0, *map(len, timeline.logs)])
-    for start in range(0, len(order), CHUNK_ROWS):
-        chosen = order[start : start + CHUNK_ROWS]
-        own = (
-            log[chosen[(chosen >= first) & (chosen < first + len(log))] - first]
-            for log, first in zip(timeline.logs, starts, strict=False)
-        )
-        by_sensor = np.argsort(np.searchsorted(starts, chosen, side="right"), kind="stable")
-        yield start, Log.concatenate(own)[np.argsort(by_sensor)]
+    own = (
+        log[chosen[(chosen >= first) & (chosen < first + len(log))] - first]
+        for log, first in zip(timeline.logs, starts, strict=False)
+    )
+    by_sensor = np.argsort(np.searchsorted(starts, chosen, side="right"), kind="stable")
+    return Log.concatenate(own)[np.argsort(by_sensor)]

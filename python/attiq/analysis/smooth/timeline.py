@@ -6,20 +6,21 @@ rules is repeated here.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from attiq.core.arrays import Floats, Mask, Nanoseconds, Words
+from attiq.analysis.smooth.nodes import Indices, Nodes, is_offered, was_frozen
+from attiq.core.arrays import Floats, Mask, Nanoseconds
 from attiq.core.chunks import piled, spans
-from attiq.core.codes import Flag, Role, Status
-from attiq.core.time import GAP_PERIODS, LONGEST_STEP, NANOSECONDS_PER_SECOND
+from attiq.core.codes import Role, Status
+from attiq.core.time import GAP_PERIODS, NANOSECONDS_PER_SECOND
 from attiq.log import Log
 from attiq.orbit import magnetic_field, sunlight
 from attiq.setup import Setup
 
-Indices = NDArray[np.intp]
 Statuses = NDArray[np.uint8]
 
 # The other refusals depend on the estimate or on the way in which time runs.
@@ -36,93 +37,123 @@ UNUSABLE = (
 
 @dataclass(frozen=True)
 class Timeline:
-    """Gyro rates at rising times, and each other sensor's samples at the times they were taken."""
+    """Nodes at rising times, and each other sample at the time when it was taken."""
 
     gyro: Log
+    """One row for each node, with the gyro's rate where it has one."""
+    utc: Nanoseconds
+    """The date of each node."""
     sensors: tuple[Log, ...]
+    inputs: Mapping[str, Log]
+    """What the body's model is told, by the name of its series."""
 
     @property
     def logs(self) -> tuple[Log, ...]:
-        return (self.gyro, *self.sensors)
+        return (self.gyro, *self.sensors, *self.inputs.values())
+
+    @cached_property
+    def has_gyro(self) -> Mask:
+        return self.gyro.has_sample("gyro")
+
+    @cached_property
+    def period(self) -> int:
+        """The gyro's, or without one the nodes'."""
+        steps, is_measured = np.diff(self.gyro.time), self.has_gyro[1:] & self.has_gyro[:-1]
+        return int(np.median(steps[is_measured] if is_measured.any() else steps))
 
     @property
-    def period(self) -> int:
-        return int(np.median(np.diff(self.gyro.time)))
+    def wait(self) -> float:
+        """The seconds from the first node until a sample starts the filter's clock."""
+        logs = (self.gyro[self.has_gyro], *self.sensors)
+        first = min((log.time[0] for log in logs if len(log)), default=self.gyro.time[-1])
+        return float(max(first - self.gyro.time[0], 0) / NANOSECONDS_PER_SECOND)
 
     def mirrored(self) -> Self:
-        """The same motion with time running backward, and so with the gyro's readings negated."""
+        """The same motion with time running backward. Rates and momenta change sign."""
+        inputs = dict(self.inputs)
+        if wheels := inputs.get("wheels"):
+            inputs["wheels"] = wheels.with_series(wheels=-wheels.series["wheels"])
+        if dipole := inputs.get("dipole"):
+            inputs["dipole"] = _held_before(dipole, self.gyro.time[-1])
+        return type(self)(
+            _reversed(self.gyro.with_series(gyro=-self._rates_after())),
+            self.utc[::-1],
+            tuple(map(_reversed, self.sensors)),
+            {name: _reversed(log) for name, log in inputs.items()},
+        )
+
+    def _rates_after(self) -> Floats:
+        """A rate belongs to the interval that ends at its stamp, which in reverse is the one after.
+
+        The sample that ends a gap is the one beyond it, in either direction.
+        """
         rates = self.gyro.series["gyro"]
-        # A rate belongs to the interval that ends at its stamp, which is now the interval's other
-        # end. The sample that ends a gap is the one beyond it, in either direction.
         ends_gap = np.diff(self.gyro.time) > GAP_PERIODS * self.period
-        shifted = np.vstack([np.where(ends_gap[:, None], rates[:-1], rates[1:]), rates[-1:]])
-        logs = [self.gyro.with_series(gyro=-shifted), *self.sensors]
-        gyro, *sensors = (replace(log, time=-log.time)[::-1] for log in logs)
-        return type(self)(gyro, tuple(sensors))
+        ends_gap |= ~(self.has_gyro[1:] & self.has_gyro[:-1])
+        return np.vstack([np.where(ends_gap[:, None], rates[:-1], rates[1:]), rates[-1:]])
 
 
-def gyro_rows(log: Log, flags: Words) -> Indices:
-    """The rows whose gyro sample the filter took in."""
-    taken = log.has_sample("gyro") & _is_valid(log, "gyro")
-    rows = np.flatnonzero(taken & (flags & (Flag.GYRO_REFUSED | Flag.CLOCK) == 0))
-    return np.delete(rows, np.flatnonzero(np.diff(log.time[rows]) == 0) + 1)
+def _reversed(log: Log) -> Log:
+    return replace(log, time=-log.time)[::-1]
 
 
-def gyro_seconds(log: Log, rows: Indices) -> Floats:
-    """The times of the gyro's `rows` on the timeline, from its start."""
-    return Log(log.time[rows] + _clock_corrections(log, rows)).seconds
+def _held_before(dipole: Log, end: int) -> Log:
+    """Each command stamped with the time at which it ceased. Before the first there was none."""
+    commands = np.vstack([np.zeros(3), dipole.series["dipole"]])
+    ceased = Log(np.append(dipole.time, end), {"dipole": commands})
+    return ceased[np.r_[True, np.diff(ceased.time) > 0]]
 
 
 def lay_out(
-    log: Log, setup: Setup, statuses: Mapping[str, Statuses], rows: Indices
+    log: Log, setup: Setup, statuses: Mapping[str, Statuses], nodes: Nodes
 ) -> tuple[Timeline, Indices]:
-    """The timeline of the gyro's `rows`, and the place on it of each of the log's rows.
+    """The timeline of the `nodes`, and the place on it of each of the log's rows.
 
-    A row has the place of the latest gyro sample, or −1 while the gyro is silent.
+    A row has the place of the latest node, or −1 if that is not recent.
     """
-    every = np.arange(len(log))
+    every, rows, corrections = np.arange(len(log)), nodes.rows, nodes.corrections
     latest = np.maximum(np.searchsorted(rows, every, side="right") - 1, 0)
     following = np.minimum(np.searchsorted(rows, every), len(rows) - 1)
-    corrections = _clock_corrections(log, rows)
     is_timed = corrections[latest] == corrections[following]
     time = log.time + corrections[following]
-    gyro = Log(time[rows], {"gyro": gyro_rates(log, setup, rows)})
+    gyro = Log(time[rows], {"gyro": gyro_rates(log, setup, nodes)})
     sensors = (
         _samples(log, time, is_timed, setup, statuses[name], name)
         for name in (*setup.trackers, *setup.vectors)
         if _series(setup, name) in log.series
     )
-    timeline = Timeline(gyro, tuple(sensors))
+    told = (name for name in (*setup.actuators, "pos") if setup.has_body and name in log.series)
+    is_within = is_timed & (time <= gyro.time[-1])
+    inputs = {name: _inputs(log, time, is_within, name) for name in told}
+    timeline = Timeline(gyro, log.time[rows] + setup.utc_offset, tuple(sensors), inputs)
     is_recent = np.abs(time - gyro.time[latest]) <= GAP_PERIODS * timeline.period
     return timeline, np.where(is_timed & is_recent, latest, -1)
-
-
-def _is_valid(log: Log, name: str) -> Mask:
-    marks = log.series.get(f"{name}_valid")
-    return np.ones(len(log), np.bool_) if marks is None else marks[:, 0] != 0
 
 
 def _series(setup: Setup, name: str) -> str:
     return f"{name}_q" if name in setup.trackers else name
 
 
-def _clock_corrections(log: Log, rows: Indices) -> Nanoseconds:
-    """Where the clock was set back, the samples are taken to have come at their usual pace.
-
-    A jump ahead may have been a sleep, and becomes the longest gap that an engine accepts.
-    """
-    steps = np.diff(log.time[rows])
-    period = int(np.median(np.abs(steps)))
-    samples = np.diff(np.cumsum(log.has_sample("gyro"))[rows])
-    mended = np.where(steps < 0, samples * period, np.minimum(steps, LONGEST_STEP))
-    return np.cumsum(np.r_[0, mended - steps])
+def _inputs(log: Log, time: Nanoseconds, is_timed: Mask, name: str) -> Log:
+    values = log.series[name]
+    rows = np.flatnonzero(is_offered(log, name) & is_timed & np.isfinite(values).all(axis=1))
+    rows = rows[np.unique(time[rows], return_index=True)[1]]
+    return Log(time[rows], {name: values[rows]})
 
 
-def gyro_rates(log: Log, setup: Setup, rows: Indices) -> Floats:
+def gyro_rates(log: Log, setup: Setup, nodes: Nodes) -> Floats:
+    """One for each node, and NaN where it has none."""
+    rates = np.full((len(nodes), 3), np.nan)
+    if nodes.has_gyro.any():
+        rates[nodes.has_gyro] = _rates_at(log, setup, nodes.rows[nodes.has_gyro])
+    return rates
+
+
+def _rates_at(log: Log, setup: Setup, rows: Indices) -> Floats:
     readings = log.series["gyro"][rows]
     if not setup.core.gyro.increments:
         return readings
-    offered = np.flatnonzero(log.has_sample("gyro") & _is_valid(log, "gyro"))
+    offered = np.flatnonzero(is_offered(log, "gyro"))
     before = offered[np.maximum(np.searchsorted(offered, rows) - 1, 0)]
     seconds = (log.time[rows] - log.time[before]) / NANOSECONDS_PER_SECOND
     return readings / np.where(seconds > 0, seconds, np.median(np.abs(seconds)))[:, None]
@@ -133,7 +164,7 @@ def _samples(
 ) -> Log:
     key = _series(setup, name)
     rows = np.flatnonzero(log.has_sample(key) & is_timed & ~np.isin(status, UNUSABLE))
-    rows = rows[~_was_frozen(log.series[key][rows], status[rows] == Status.FROZEN)]
+    rows = rows[~was_frozen(log.series[key][rows], status[rows] == Status.FROZEN)]
     rows = rows[np.argsort(time[rows], kind="stable")]
     series = {key: log.series[key][rows]}
     if name in setup.roles and setup.roles[name] not in (Role.GRAVITY, Role.COMPASS):
@@ -141,13 +172,6 @@ def _samples(
             _references(log, rows[span], setup, name) for span in spans(len(rows))
         )
     return Log(time[rows] - _delay(setup, name), series)
-
-
-def _was_frozen(readings: Floats, refused: Mask) -> Mask:
-    """In hindsight a sensor was frozen from its first repeat, before the filter could tell."""
-    repeats = np.r_[False, (readings[1:] == readings[:-1]).all(axis=1)][: len(readings)]
-    stretch = np.cumsum(~repeats)
-    return np.asarray(refused | (repeats & np.isin(stretch, stretch[refused])))
 
 
 def _delay(setup: Setup, name: str) -> int:

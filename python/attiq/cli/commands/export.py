@@ -1,6 +1,7 @@
 """`attiq export`."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
@@ -25,7 +26,10 @@ from attiq.setup import Setup
 
 def command(
     settings: Annotated[
-        Path | None, typer.Argument(metavar="[SETTINGS.toml]", help="What -o writes.")
+        Path | None,
+        typer.Argument(
+            metavar="[SETTINGS.toml]", help="What -o writes, and --library is sized for."
+        ),
     ] = None,
     output: Annotated[
         list[Path] | None,
@@ -68,16 +72,16 @@ def command(
     ] = None,
 ) -> None:
     """Write settings for flight software, or the flight build as one .c and one .h."""
-    if not output and (settings is not None or library is None):
+    if not output and library is None:
         raise InputError(
             "say what to write: -o FILE.h for the settings as C, -o FILE.bin for an upload blob, "
-            "or, with no settings, --library FOLDER for the flight build"
+            "or --library FOLDER for the flight build"
         )
     parts = parts_without(without or [])
     chosen("precision", precision, PRECISIONS)
     files: dict[Path, bytes] = {}
     setup = None
-    if output:
+    if output or settings is not None:
         setup = plan_for_export(
             load_settings(settings),
             parts,
@@ -86,17 +90,19 @@ def command(
             frame=frame,
             utc_offset=0 if epoch is None else parse_utc(epoch, "--epoch"),
         )
-        files = {path: _settings_file(setup, path, name) for path in output}
+        files = {path: _settings_file(setup, path, name) for path in output or ()}
     sources = {}
     room = _room(states, setup)
     if library is not None:
+        if room == CORE_STATES or (settings is not None and setup and not setup.has_body):
+            parts = parts_without([*(without or []), "dynamics"])
         texts = amalgamate(parts, precision, room)
         sources = {library / file: text.encode() for file, text in texts.items()}
         _make_folder(library)
     check_outputs([*files, *sources], [settings])
     _write_all(files | sources)
     if setup is not None:
-        _describe(setup)
+        _describe(setup, parts if library else ())
 
 
 def _room(states: int | None, setup: Setup | None) -> int:
@@ -136,13 +142,19 @@ def _write_all(files: Mapping[Path, bytes]) -> None:
         err.print(printable(f"wrote {path}: {len(content):,} bytes"), soft_wrap=True)
 
 
-def _describe(setup: Setup) -> None:
+def _describe(setup: Setup, parts: Sequence[str]) -> None:
     lines = [f"filter {setup.filter.label}, {setup.precision}"]
-    if setup.learns:
+    if setup.learns or setup.has_body:
         lines.append(f"{count_states(setup.core)} states")
     for slot, (name, role) in enumerate(setup.roles.items()):
         lines.append(f"vector {slot}: {name}, role {role.name.lower()}")
     lines += [f"tracker {slot}: {name}" for slot, name in enumerate(setup.trackers)]
+    if setup.has_body:
+        given = setup.settings.table("body")
+        assumed = {k: v for k, v in setup.defaults.table("body").items() if k not in given}
+        lines += [f"body.{key} = {json.dumps(v)}, by default" for key, v in assumed.items()]
+    if parts:
+        lines.append(f"library with {', '.join(parts)}")
     for line in lines:
         err.print(printable(f"  {line}"), soft_wrap=True)
     for note in setup.notes:

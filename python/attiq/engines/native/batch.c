@@ -26,15 +26,24 @@ static inline const double *take(const attiq_batch_input *input, uint32_t bit, s
     return &input->measured[bit][index * width];
 }
 
+static inline void take_vector(const attiq_batch_input *input, uint32_t bit, size_t index,
+                               attiq_row *row, attiq_vec3 *vector)
+{
+    const double *const values = take(input, bit, 3U, index, row);
+    if (values != NULL) {
+        *vector = vector_at(values);
+    }
+}
+
 static void read_row(const attiq_batch_input *input, size_t index, attiq_row *row)
 {
     row->time = input->time[index];
     row->present = 0U;
     row->invalid = 0U;
-    const double *const rate = take(input, ATTIQ_GYRO_BIT, 3U, index, row);
-    if (rate != NULL) {
-        row->gyro = vector_at(rate);
-    }
+    take_vector(input, ATTIQ_GYRO_BIT, index, row, &row->gyro);
+    take_vector(input, ATTIQ_WHEELS_BIT, index, row, &row->wheels);
+    take_vector(input, ATTIQ_DIPOLE_BIT, index, row, &row->dipole);
+    take_vector(input, ATTIQ_POSITION_BIT, index, row, &row->position);
     for (uint32_t i = 0U; i < ATTIQ_VECTORS; i++) {
         const double *const values = take(input, i, 3U, index, row);
         if (values != NULL) {
@@ -71,8 +80,10 @@ static void report_health(const attiq_estimator *estimator, uint32_t bit, attiq_
         (void)attiq_get_vector_health(estimator, bit, health);
     } else if (bit < ATTIQ_SENSORS) {
         (void)attiq_get_tracker_health(estimator, bit - ATTIQ_VECTORS, health);
-    } else {
+    } else if (bit == ATTIQ_GYRO_BIT) {
         attiq_get_gyro_health(estimator, health);
+    } else {
+        (void)attiq_get_wheel_health(estimator, health);
     }
 }
 
@@ -81,7 +92,11 @@ static void write_details(const attiq_runner *runner, const attiq_batch_output *
 {
     const attiq_estimator *const estimator = &runner->estimator;
     output->rate[index] = attiq_get_rate(estimator);
+    output->rate_sigma[index] = attiq_get_rate_sigma(estimator);
     output->bias_sigma[index] = attiq_get_bias_sigma(estimator);
+    if (output->body != NULL) {
+        (void)attiq_get_body(estimator, &output->body[index]);
+    }
     for (uint32_t sensor = 0U; sensor < ATTIQ_SENSORS; sensor++) {
         if (output->report[sensor] != NULL) {
             output->report[sensor][index] = estimator->monitor.sensor[sensor].report;
@@ -97,7 +112,7 @@ static void write_details(const attiq_runner *runner, const attiq_batch_output *
 static void write_health(const attiq_estimator *estimator, const attiq_batch_output *output,
                          size_t index)
 {
-    for (uint32_t bit = 0U; bit <= ATTIQ_GYRO_BIT; bit++) {
+    for (uint32_t bit = 0U; bit <= ATTIQ_WHEELS_BIT; bit++) {
         if (output->health[bit] != NULL) {
             report_health(estimator, bit, &output->health[bit][index]);
         }

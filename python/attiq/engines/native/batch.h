@@ -10,21 +10,23 @@
  * sensors are indexed by their bit in a row's masks. */
 typedef struct {
     const attiq_time *time;
-    const double *measured[ATTIQ_GYRO_BIT + 1];
-    const double *valid[ATTIQ_GYRO_BIT + 1];
+    const double *measured[ATTIQ_ROW_BITS];
+    const double *valid[ATTIQ_ROW_BITS];
     const double *reference[ATTIQ_VECTORS];
 } attiq_batch_input;
 
-/* All but the estimates may be null. The bias sigma and the reports come only with the rate. */
+/* All but the estimates may be null. The sigmas and the reports come only with the rate. */
 typedef struct {
     attiq_estimate *estimate;
     attiq_vec3 *rate;
+    attiq_vec3 *rate_sigma;
     attiq_vec3 *bias_sigma;
+    attiq_body_report *body;
     attiq_covariance *covariance;
     uint32_t *digest;
     attiq_sensor_report *report[ATTIQ_SENSORS];
     attiq_calibration_report *calibration[ATTIQ_GYRO_BIT + 1];
-    attiq_health *health[ATTIQ_GYRO_BIT + 1];
+    attiq_health *health[ATTIQ_WHEELS_BIT + 1];
 } attiq_batch_output;
 
 #define attiq_run_batch ATTIQ_NAME(run_batch)

@@ -16,7 +16,7 @@ from attiq.reference.ahrs.state import (
     shape_square,
     tilt_variance_of,
 )
-from attiq.reference.estimator.step import attitude_of
+from attiq.reference.estimator.filtering import attitude_of
 from attiq.reference.filters.observation import Observation
 from attiq.reference.filters.states import UNKNOWN_VARIANCE
 from attiq.reference.math.factor_update import LinearRow

@@ -3,9 +3,9 @@
 from attiq.core.codes import Status
 from attiq.core.types import UNKNOWN_SIGMA, Mat3, Quat, Real, Vec3
 from attiq.reference.ahrs.state import Ahrs, Glimpse, tilt_variance_of, up_in
+from attiq.reference.estimator.filtering import attitude_of, filter_of, refresh, start_filter
 from attiq.reference.estimator.fuse import fuse
 from attiq.reference.estimator.report import get_bias_sigma
-from attiq.reference.estimator.step import attitude_of, filter_of, refresh, start_filter
 from attiq.reference.filters.observation import Observation, no_pair
 from attiq.reference.filters.states import STATE_BIAS
 from attiq.reference.math.factor_update import LinearRow

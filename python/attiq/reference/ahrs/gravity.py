@@ -15,7 +15,7 @@ from attiq.reference.ahrs.state import (
     tilt_variance_of,
     up_in,
 )
-from attiq.reference.estimator.step import restart
+from attiq.reference.estimator.filtering import restart
 from attiq.reference.filters.states import UNKNOWN_VARIANCE
 from attiq.reference.math.quaternion import quat_between
 from attiq.reference.math.scalar import real_flush, real_max, real_min, real_sqrt

@@ -3,7 +3,7 @@
 from attiq.core.types import Real, Vec3
 from attiq.reference.ahrs.correction import correct_bias
 from attiq.reference.ahrs.state import Ahrs, Rest, Trend, WindowMean
-from attiq.reference.estimator.step import filter_of, total_bias_sigma
+from attiq.reference.estimator.filtering import filter_of, total_bias_sigma
 from attiq.reference.math.scalar import real_flush, real_max, real_sqrt, real_within
 from attiq.reference.math.vector import (
     vec3_add_scaled,

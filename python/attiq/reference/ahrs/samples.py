@@ -11,9 +11,9 @@ from attiq.reference.ahrs.state import (
     shape_square,
 )
 from attiq.reference.ahrs.window import use_window
+from attiq.reference.estimator.filtering import attitude_of
 from attiq.reference.estimator.samples import VectorSample
 from attiq.reference.estimator.sensors import add_vector
-from attiq.reference.estimator.step import attitude_of
 from attiq.reference.estimator.timeline import carry_from, reach_stamp
 from attiq.reference.math.quaternion import quat_axes, quat_rotate_back
 from attiq.reference.math.scalar import WORD, real_min, real_within, time_between

@@ -5,9 +5,10 @@ from attiq.core.types import Mat3, Real, Vec3
 from attiq.reference.ahrs.compass import use_compass
 from attiq.reference.ahrs.gravity import use_gravity
 from attiq.reference.ahrs.state import Ahrs, Compass, Window, WindowMean, up_in
+from attiq.reference.estimator.filtering import attitude_of
 from attiq.reference.estimator.fuse import repeats_itself
 from attiq.reference.estimator.samples import VectorSample
-from attiq.reference.estimator.step import attitude_of, step_covariance
+from attiq.reference.estimator.step import step_covariance
 from attiq.reference.math.quaternion import quat_rotate
 from attiq.reference.math.scalar import real_max, real_min, real_seconds, time_between
 from attiq.reference.math.vector import (

@@ -5,7 +5,7 @@ from attiq.reference.filters.qkf_covariance import Qkf
 from attiq.reference.learnt_state import unbegun_fit, unlearnt
 from attiq.reference.math.factor_states import factor_insert, factor_remove
 from attiq.reference.math.quaternion import quat_axes, quat_unit
-from attiq.reference.math.scalar import real_sqrt
+from attiq.reference.math.scalar import real_max, real_sqrt
 from attiq.reference.math.vector import (
     mat3_apply,
     mat3_flush,
@@ -25,18 +25,19 @@ from attiq.reference.sensors.calibration import (
 )
 from attiq.reference.state import Estimator
 from attiq.settings.blocks import (
-    BLOCK_GYRO_MATRIX,
+    BLOCK_MOTION,
     BLOCK_MOUNTING,
     BLOCK_OFFSET,
     BLOCKS,
     CORE_STATES,
+    WITH_BODY,
     block_size,
     blocks_of,
     blocks_of_sensor,
     has_block,
     states_before,
 )
-from attiq.settings.structs import CoreSettings
+from attiq.settings.structs import BodySettings, CoreSettings
 
 SAME_WITHIN = 5
 
@@ -125,12 +126,38 @@ def tracker_holds(estimator: Estimator, following: CoreSettings, i: int) -> bool
     )
 
 
+def is_learnt_by_both(sigma: Real, following: Real) -> bool:
+    return bool((sigma > 0) == (following > 0))
+
+
+def body_holds(estimator: Estimator, after: BodySettings) -> bool:
+    before, learnt = estimator.settings.body, estimator.body.model
+    change = vec3_flush(vec3_subtract(after.dipole, before.dipole))
+    apart = vec3_flush(vec3_subtract(after.dipole, learnt.dipole))
+    of_dipole = SAME_WITHIN * real_max(before.dipole_sigma, after.dipole_sigma)
+    of_inertia = SAME_WITHIN * real_max(before.inertia_sigma, after.inertia_sigma)
+    return (
+        is_learnt_by_both(before.inertia_sigma, after.inertia_sigma)
+        and is_learnt_by_both(before.dipole_sigma, after.dipole_sigma)
+        and matrix_holds(learnt.inertia, before.inertia, after.inertia, of_inertia)
+        and bool(vec3_square(change) <= 0 or real_sqrt(vec3_square(apart)) <= of_dipole)
+    )
+
+
+def gyro_holds(estimator: Estimator, following: CoreSettings) -> bool:
+    before, after = estimator.settings.gyro, following.gyro
+    tolerance = tolerance_of(estimator, following, BLOCK_MOTION)
+    return is_learnt_by_both(before.matrix_sigma, after.matrix_sigma) and matrix_holds(
+        gyro_matrix(estimator), before.calibration.matrix, after.calibration.matrix, tolerance
+    )
+
+
 def blocks_to_keep(estimator: Estimator, following: CoreSettings) -> int:
     kept = estimator.blocks
-    before, after = (each.gyro.calibration.matrix for each in (estimator.settings, following))
-    tolerance = tolerance_of(estimator, following, BLOCK_GYRO_MATRIX)
-    if not matrix_holds(gyro_matrix(estimator), before, after, tolerance):
-        kept &= ~(1 << BLOCK_GYRO_MATRIX)
+    if not body_holds(estimator, following.body):
+        kept &= ~WITH_BODY
+    if not gyro_holds(estimator, following):
+        kept &= ~(1 << BLOCK_MOTION)
     for i in range(VECTORS):
         if not vector_holds(estimator, following, i):
             kept &= ~blocks_of_vector(i)

@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from attiq.core.types import VECTORS, Mat3, Quat, Real, Vec3
 from attiq.reference.estimator.blocks import qkf_of
+from attiq.reference.estimator.dynamics import holds_body
+from attiq.reference.estimator.filtering import gyro_bias
+from attiq.reference.estimator.learning import gyro_matrix_variance
 from attiq.reference.estimator.report import get_covariance
 from attiq.reference.filters.states import STATE_BIAS
 from attiq.reference.math.factor_states import factor_triple
@@ -24,13 +27,14 @@ from attiq.reference.math.vector import (
 from attiq.reference.sensors.calibration import (
     first_of,
     gyro_matrix,
+    learns_gyro_matrix,
     tracker_mounting,
     vector_calibration,
 )
 from attiq.reference.state import Estimator
 from attiq.settings.blocks import (
-    BLOCK_GYRO_MATRIX,
     BLOCK_MATRIX,
+    BLOCK_MOTION,
     BLOCK_MOUNTING,
     BLOCK_OFFSET,
     has_block,
@@ -74,13 +78,22 @@ def per_gain(matrix: Mat3) -> Real:
     return 1 / gain if gain > type(gain)(1e-12) else type(gain)(0)
 
 
+def gyro_matrix_sigmas(estimator: Estimator, matrix: Mat3) -> Mat3:
+    if not learns_gyro_matrix(estimator):
+        return mat3_diagonal(estimator.real(0))
+    if holds_body(estimator):
+        sigmas = sigmas_through(mat3_diagonal(gyro_matrix_variance(estimator)), matrix)
+        return Mat3(sigmas, sigmas, sigmas)
+    return matrix_sigmas(estimator, BLOCK_MOTION, matrix)
+
+
 def get_gyro_calibration(estimator: Estimator) -> CalibrationReport:
     matrix, offset = gyro_matrix(estimator), estimator.settings.gyro.calibration.offset
-    bias, scale = mat3_solve(matrix, estimator.filter.mean.bias), per_gain(matrix)
+    bias, scale = mat3_solve(matrix, gyro_bias(estimator)), per_gain(matrix)
     report = blank_report(estimator.real(0))._replace(
         matrix=matrix,
         offset=vec3_add(offset, bias) if vec3_square(bias) < 1e24 else offset,
-        matrix_sigma=matrix_sigmas(estimator, BLOCK_GYRO_MATRIX, matrix),
+        matrix_sigma=gyro_matrix_sigmas(estimator, matrix),
     )
     if (core := get_covariance(estimator)) is None:
         return report

@@ -4,15 +4,19 @@ from dataclasses import dataclass, replace
 from typing import Annotated
 
 from attiq.core.codes import Status
-from attiq.core.fields import REAL, WORD
+from attiq.core.fields import AMOUNT, BOUNDED, REAL, WORD, byte
 from attiq.core.record import Layout, record_is_whole, record_preview, record_read
-from attiq.core.types import Real
+from attiq.core.types import Real, Vec3
+from attiq.reference.body_state import Body, no_body
 from attiq.reference.estimator.blocks import index_blocks, qkf_of
 from attiq.reference.estimator.configure import follow_settings
+from attiq.reference.estimator.dynamics import knows_body
 from attiq.reference.filters.filter import FilterState, Marginals
 from attiq.reference.filters.qkf_covariance import Qkf
 from attiq.reference.learnt_state import Learnt
 from attiq.reference.math.factor import Factor, factor_start_of
+from attiq.reference.motion.body import body_restore
+from attiq.reference.motion.motion import BY_DYNAMICS, BY_GYRO, BY_NO_MODEL
 from attiq.reference.state import (
     Clock,
     Doubt,
@@ -28,7 +32,15 @@ from attiq.reference.state import (
     Repetition,
     SensorState,
 )
-from attiq.settings.blocks import BLOCKS, CORE_STATES, MAX_STATES, states_before
+from attiq.settings.blocks import (
+    BLOCK_MOTION,
+    BLOCKS,
+    CORE_STATES,
+    MAX_STATES,
+    WITH_BODY,
+    has_block,
+    states_before,
+)
 
 
 @dataclass
@@ -39,6 +51,9 @@ class Checkpoint:
     clock: Clock
     gyro_state: GyroState
     pending: Pending
+    bias_variance: Annotated[Real, AMOUNT.since(2)]
+    gyro_bias: Annotated[Vec3, BOUNDED.since(2)]
+    carrier: Annotated[int, byte(BY_DYNAMICS).since(2)]
     modes: Modes
     covariance: Annotated[Marginals, REAL]
     flags: Annotated[int, WORD]
@@ -48,12 +63,15 @@ class Checkpoint:
     repetition: list[Repetition]
     gain: Annotated[list[Real], REAL.since(2)]
     gyro: GyroWatch
+    wander: Annotated[Real, AMOUNT.since(2)]
     position: PositionWatch
     doubt: Doubt
     learnt: list[Learnt]
     """One, if there are blocks."""
     further: Factor
     """The entries beyond the first six states."""
+    body: list[Body]
+    """One, if there is a model of it."""
 
 
 def checkpoint_layout(estimator: Estimator) -> Layout:
@@ -69,6 +87,9 @@ def checkpoint_of(estimator: Estimator) -> Checkpoint:
     return Checkpoint(
         gyro_state=estimator.motion.gyro,
         pending=estimator.motion.pending,
+        bias_variance=estimator.motion.gyro.bias_variance,
+        gyro_bias=estimator.motion.gyro_bias,
+        carrier=estimator.carrier,
         history=estimator.motion.history,
         **vars(estimator.monitor),
         blocks=estimator.blocks,
@@ -76,6 +97,7 @@ def checkpoint_of(estimator: Estimator) -> Checkpoint:
         filter=state,
         learnt=[estimator.learnt] if estimator.blocks else [],
         further=further,
+        body=[estimator.body] if knows_body(estimator) else [],
     )
 
 
@@ -86,24 +108,30 @@ def shaped_for(estimator: Estimator, blocks: int) -> Checkpoint:
     zero = estimator.real(0)
     further = Factor([zero] * (states - CORE_STATES), [zero] * entries)
     return replace(
-        checkpoint_of(estimator), learnt=[estimator.learnt] if blocks else [], further=further
+        checkpoint_of(estimator),
+        learnt=[estimator.learnt] if blocks else [],
+        further=further,
+        body=[estimator.body] if blocks & WITH_BODY else [],
     )
 
 
 def can_hold(estimator: Estimator, blocks: int) -> bool:
-    fits = blocks < 1 << BLOCKS and states_before(blocks, BLOCKS) <= MAX_STATES
+    others = blocks & ~WITH_BODY if has_block(blocks, BLOCK_MOTION) else blocks
+    fits = others < 1 << BLOCKS and states_before(blocks, BLOCKS) <= MAX_STATES
     return blocks == 0 or (isinstance(estimator.filter, Qkf) and fits)
 
 
 def take_over(estimator: Estimator, stored: Checkpoint) -> None:
-    estimator.motion = Motion(stored.gyro_state, stored.pending, stored.history)
+    estimator.motion = Motion(stored.gyro_state, stored.pending, stored.history, stored.gyro_bias)
+    estimator.motion.gyro.bias_variance = stored.bias_variance
     estimator.monitor = Monitor(**{name: getattr(stored, name) for name in vars(estimator.monitor)})
     estimator.blocks, estimator.covariance = stored.blocks, stored.covariance
-    estimator.filter = stored.filter
+    estimator.filter, estimator.carrier = stored.filter, stored.carrier
     if stored.blocks:
         (estimator.learnt,) = stored.learnt
         qkf_of(estimator).factor.d += stored.further.d
         qkf_of(estimator).factor.u += stored.further.u
+    (estimator.body,) = stored.body or [no_body(estimator.real(0))]
 
 
 def restore(estimator: Estimator, checkpoint: bytes) -> Status:
@@ -118,7 +146,13 @@ def restore(estimator: Estimator, checkpoint: bytes) -> Status:
     take_over(estimator, stored)
     if version == 1:
         estimator.motion.gyro.offset = estimator.settings.gyro.calibration.offset
+    if estimator.carrier == BY_DYNAMICS and not knows_body(estimator):
+        estimator.carrier = BY_NO_MODEL
+    if not isinstance(estimator.filter, Qkf):
+        estimator.carrier = BY_GYRO
     estimator.monitor.clock.is_restored = True
     index_blocks(estimator)
     follow_settings(estimator, blocks)
+    if knows_body(estimator):
+        body_restore(estimator.body.model, estimator.settings.body)
     return Status.OK

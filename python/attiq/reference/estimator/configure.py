@@ -1,13 +1,24 @@
 """Brings the state into line with settings that it may not have been made under."""
 
 from attiq.core.codes import Status
+from attiq.reference.body_state import no_body
 from attiq.reference.estimator.blocks import blocks_to_keep, renew_blocks
+from attiq.reference.estimator.dynamics import knows_body
+from attiq.reference.estimator.filtering import gyro_bias, refresh
+from attiq.reference.estimator.handover import can_leave_gyro, return_to_gyro
 from attiq.reference.estimator.settings import check_settings
-from attiq.reference.estimator.step import refresh
-from attiq.reference.math.vector import mat3_apply, vec3_flush, vec3_square, vec3_subtract
-from attiq.reference.motion.motion import motion_configure, motion_shift
+from attiq.reference.estimator.standby import start_standby
+from attiq.reference.math.vector import (
+    mat3_apply,
+    vec3_flush,
+    vec3_square,
+    vec3_subtract,
+    vec3_zero,
+)
+from attiq.reference.motion.motion import BY_GYRO, motion_configure, motion_shift
 from attiq.reference.sensors.calibration import gyro_matrix
 from attiq.reference.state import Estimator
+from attiq.settings.blocks import BLOCK_MOTION, WITH_BODY, blocks_of
 from attiq.settings.structs import CoreSettings
 
 
@@ -18,15 +29,36 @@ def follow_gyro_offset(estimator: Estimator) -> None:
     learns_bias = (
         estimator.covariance.bias > 0 and vec3_square(vec3_flush(settings.initial.bias_sigma)) > 0
     )
-    is_sound = vec3_square(vec3_subtract(mean.bias, change)) < 1e6
-    if learns_bias and is_sound and vec3_square(change) > 0:
-        mean.bias = vec3_flush(vec3_subtract(mean.bias, change))
+    bias = vec3_subtract(gyro_bias(estimator), change)
+    if learns_bias and vec3_square(bias) < 1e6 and vec3_square(change) > 0:
+        if estimator.carrier == BY_GYRO:
+            mean.bias = vec3_flush(bias)
+        else:
+            estimator.motion.gyro_bias, change = vec3_flush(bias), vec3_zero(change.x)
         motion_shift(estimator.motion, change)
     gyro.offset = offset
 
 
+def release_motion(estimator: Estimator, kept: int) -> None:
+    wanted = blocks_of(estimator.settings)
+    changing = (estimator.blocks | wanted) & ~(estimator.blocks & wanted & kept)
+    of_body = WITH_BODY | (1 << BLOCK_MOTION if knows_body(estimator) else 0)
+    if estimator.carrier != BY_GYRO and (changing & of_body or not can_leave_gyro(estimator)):
+        return_to_gyro(estimator)
+
+
+def follow_body(estimator: Estimator, is_kept: bool) -> None:
+    if not knows_body(estimator):
+        estimator.body = no_body(estimator.real(0))
+    elif not is_kept:
+        start_standby(estimator)
+
+
 def follow_settings(estimator: Estimator, kept: int) -> None:
+    keeps_body = bool(estimator.blocks & kept & WITH_BODY)
+    release_motion(estimator, kept)
     has_changed = renew_blocks(estimator, kept)
+    follow_body(estimator, keeps_body)
     motion_configure(estimator.motion, estimator.settings)
     follow_gyro_offset(estimator)
     if has_changed:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from attiq.core.codes import Status
 from attiq.core.types import UNKNOWN_SIGMA
+from attiq.reference.body_state import no_body
 from attiq.reference.estimator.configure import follow_settings
 from attiq.reference.estimator.settings import check_settings
 from attiq.reference.learnt_state import unlearnt
@@ -38,8 +39,9 @@ def start(settings: CoreSettings) -> Estimator | Status:
         0,
         settings.gyro.calibration.offset,
         zero,
+        zero,
     )
-    motion = Motion(gyro, Pending(span), History(span, [span] * HISTORY_SLOTS, zero))
+    motion = Motion(gyro, Pending(span), History(span, [span] * HISTORY_SLOTS, zero), span.angle)
 
     prior = settings.initial
     if not settings.has_initial_attitude:
@@ -48,6 +50,8 @@ def start(settings: CoreSettings) -> Estimator | Status:
     state = operations.start(prior)
     covariance = operations.marginals(state)
     monitor = monitor_start(settings, mat3_trace(covariance.attitude))
-    estimator = Estimator(settings, motion, covariance, monitor, state, unlearnt(settings))
+    estimator = Estimator(
+        settings, motion, covariance, monitor, state, unlearnt(settings), no_body(zero)
+    )
     follow_settings(estimator, 0)
     return estimator

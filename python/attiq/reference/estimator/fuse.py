@@ -2,11 +2,8 @@
 
 from attiq.core.codes import Cause, Flag, Status
 from attiq.core.types import VECTORS, Real
-from attiq.reference.estimator.learning import correct_blocks, refutes_blocks, set_blocks_aside
-from attiq.reference.estimator.offset import reopen_offset
-from attiq.reference.estimator.report import get_rate
-from attiq.reference.estimator.seed import seed
-from attiq.reference.estimator.step import (
+from attiq.reference.estimator.body_block import reopen_body
+from attiq.reference.estimator.filtering import (
     attitude_of,
     attitude_variance,
     filter_of,
@@ -14,12 +11,24 @@ from attiq.reference.estimator.step import (
     restart,
     total_bias_sigma,
 )
+from attiq.reference.estimator.learning import (
+    correct_blocks,
+    fade_blocks,
+    refutes_blocks,
+    set_blocks_aside,
+)
+from attiq.reference.estimator.manoeuvres import follow_motion
+from attiq.reference.estimator.offset import reopen_offset
+from attiq.reference.estimator.rate import get_rate
+from attiq.reference.estimator.seed import seed
+from attiq.reference.estimator.standby import call_witness
+from attiq.reference.estimator.unseen import doubted_variance
 from attiq.reference.filters.innovation import project_attitude
 from attiq.reference.filters.observation import Observation
 from attiq.reference.filters.states import LINEAR_VARIANCE, STATE_BIAS
 from attiq.reference.math.scalar import real_sqrt
 from attiq.reference.math.vector import vec3_square
-from attiq.reference.monitor.coverage import note_coverage
+from attiq.reference.monitor.coverage import PROBATION_TURN, note_coverage
 from attiq.reference.monitor.dispute import Dispute, find_dispute, looks_white
 from attiq.reference.monitor.doubt import doubt_wildness
 from attiq.reference.monitor.evidence import GatedSample, is_wild, noise_scale, note_sample
@@ -45,11 +54,13 @@ from attiq.reference.monitor.standing import (
     is_convicted,
 )
 from attiq.reference.monitor.verdict import judge
+from attiq.reference.motion.motion import BY_GYRO, BY_NO_MODEL
 from attiq.reference.solvers.solvers import Pair
 from attiq.reference.state import Estimator
 
 ADAPTIVE_WIDENING = 4
 LASTING_SAMPLES = 32
+MAY_BE_STILL = 9
 
 
 def repeats_itself(estimator: Estimator, sensor: int, unit: Pair, elapsed: Real) -> bool:
@@ -60,22 +71,25 @@ def repeats_itself(estimator: Estimator, sensor: int, unit: Pair, elapsed: Real)
         sigma = real_sqrt(vec3_square(settings.tracker[sensor - VECTORS].sigma))
     else:
         sigma = settings.vector[sensor].sigma
-    note_repeat(
-        repetition,
-        unit,
-        sigma,
-        MotionSince(elapsed, get_rate(estimator), total_bias_sigma(estimator)),
-    )
+    motion = MotionSince(elapsed, get_rate(estimator), total_bias_sigma(estimator))
+    may_be_still = vec3_square(motion.rate) < MAY_BE_STILL * estimator.covariance.bias
+    if estimator.carrier == BY_NO_MODEL and may_be_still:
+        repetition.changes = 0
+    note_repeat(repetition, unit, sigma, motion)
     return True
+
+
+def weigh(estimator: Estimator, sensor: int, measurement: Observation) -> None:
+    scale = noise_scale(estimator.monitor.sensor[sensor].evidence)
+    set_blocks_aside(estimator, measurement)
+    if scale > 1:
+        raise_noise(measurement, scale, 0)
 
 
 def compare(
     estimator: Estimator, sensor: int, measurement: Observation
 ) -> tuple[Real, GatedSample]:
     state, project = estimator.monitor.sensor[sensor], filter_of(estimator).project
-    set_blocks_aside(estimator, measurement)
-    if noise_scale(state.evidence) > 1:
-        raise_noise(measurement, noise_scale(state.evidence), 0)
     projected = project_attitude(estimator.covariance.attitude, measurement)
     if project is not None and measurement.states > STATE_BIAS:
         project(estimator.filter, measurement, projected)
@@ -99,6 +113,8 @@ def serve_probation(
         attitude_variance(estimator), estimator.settings.max_sigma
     ):
         fade(estimator.filter, fading)
+    if estimator.monitor.modes.reference_turn < PROBATION_TURN:
+        fade_blocks(estimator, fading)
 
 
 def settle(estimator: Estimator, sensor: int, found: Dispute) -> bool:
@@ -112,6 +128,7 @@ def settle(estimator: Estimator, sensor: int, found: Dispute) -> bool:
     reopen_offset(estimator, sensor, needed.offset)
     if widen_filter is not None and needed.attitude > 0:
         widen_filter(estimator.filter, needed.attitude, needed.bias)
+        reopen_body(estimator)
     refresh(estimator)
     return were_open == estimator.learnt.is_open
 
@@ -169,6 +186,7 @@ def fuse(estimator: Estimator, sensor: int, measurement: Observation) -> Status:
     settings, monitor = estimator.settings, estimator.monitor
     has_sigma, adaptive = filter_of(estimator).covariance is not None, settings.filter.adaptive
     gate = sensor_settings(settings, sensor).gate * (ADAPTIVE_WIDENING if adaptive else 1)
+    weigh(estimator, sensor, measurement)
     square, sample = compare(estimator, sensor, measurement)
     if measurement.is_coarse:
         return fuse_coarse(estimator, sensor, measurement)
@@ -176,8 +194,14 @@ def fuse(estimator: Estimator, sensor: int, measurement: Observation) -> Status:
         restart(estimator, keep_bias=False)
         return refuse(monitor, sensor, Status.OUTLIER)
     sample.is_outlier = is_beyond_gate(monitor, sensor, square, gate)
+    if estimator.carrier != BY_GYRO and follow_motion(estimator, sensor, sample):
+        square, sample = compare(estimator, sensor, measurement)
+        sample.is_outlier = is_beyond_gate(monitor, sensor, square, gate)
+    if call_witness(estimator, sensor, measurement, sample):
+        monitor_heard(monitor, sensor)
+        return accept_sample(monitor, sensor)
     sample.should_be_white = has_sigma and not (
-        adaptive or measurement.is_local or measurement.is_repeat
+        adaptive or measurement.is_local or measurement.is_coloured
     )
     if measurement.is_local:
         weigh_filtered(estimator, sensor, measurement, sample)
@@ -188,5 +212,5 @@ def fuse(estimator: Estimator, sensor: int, measurement: Observation) -> Status:
     if monitor.modes.is_fixed or not seed(estimator, measurement):
         take_in(estimator, sensor, measurement, sample)
     if not sample.is_outlier:
-        monitor_agreement(monitor, settings, attitude_variance(estimator), has_sigma)
+        monitor_agreement(monitor, settings, doubted_variance(estimator), has_sigma)
     return accept_sample(monitor, sensor)

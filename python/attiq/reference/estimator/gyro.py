@@ -3,7 +3,8 @@
 from attiq.core.codes import Flag, Status
 from attiq.core.time import GAP_PERIODS
 from attiq.core.types import Real, Vec3
-from attiq.reference.estimator.step import advance
+from attiq.reference.estimator.handover import hear_spare_gyro, return_to_gyro
+from attiq.reference.estimator.step import advance, step_covariance
 from attiq.reference.estimator.timeline import follow_reboot, follow_stray, note_silence
 from attiq.reference.math.scalar import (
     WORD,
@@ -23,11 +24,17 @@ from attiq.reference.math.vector import (
 )
 from attiq.reference.monitor.clock import clock_set, is_in_sequence
 from attiq.reference.monitor.gate import raise_flag
-from attiq.reference.motion.gyro import CLIPPED, IMPOSSIBLE, LONGEST_RAMP, gyro_clipped
+from attiq.reference.motion.gyro import (
+    CLIPPED,
+    IMPOSSIBLE,
+    LONGEST_RAMP,
+    PERIOD_DECAY,
+    gyro_clipped,
+)
+from attiq.reference.motion.motion import BY_GYRO
 from attiq.reference.sensors.calibration import gyro_matrix
 from attiq.reference.state import Estimator
 
-PERIOD_DECAY = 0.9375
 ABOVE_SUBNORMAL = 1e-20
 
 
@@ -73,6 +80,17 @@ def rate_of_increment(angle: Vec3, duration: Real) -> Vec3:
     return vec3_scale(angle, 1 / duration if duration > 0 else 0)
 
 
+def take_spare_sample(estimator: Estimator, time: int, rate: Vec3, duration: Real) -> None:
+    is_fit = hear_spare_gyro(estimator, rate)
+    clock_set(estimator.monitor.clock, time)
+    if duration > 0:
+        advance(estimator, duration, estimator.real(0))
+    if is_fit and estimator.motion.gyro.clipped <= 0:
+        step_covariance(estimator, estimator.real(0))
+        return_to_gyro(estimator)
+        estimator.motion.gyro.rate = rate
+
+
 def add_gyro(estimator: Estimator, time: int, measured: Vec3) -> Status:
     settings, gyro, clock = estimator.settings.gyro, estimator.motion.gyro, estimator.monitor.clock
     previous = gyro.stamp if clock.started else time
@@ -101,7 +119,11 @@ def add_gyro(estimator: Estimator, time: int, measured: Vec3) -> Status:
         blind_variance += resume(estimator, rate, duration, seconds_since(previous, time, duration))
     else:
         gyro.period = real_max(duration, PERIOD_DECAY * gyro.period)
-    gyro.rate, gyro.reading = rate, ((reading.x + reading.y) + reading.z) + ABOVE_SUBNORMAL
+    gyro.reading = ((reading.x + reading.y) + reading.z) + ABOVE_SUBNORMAL
+    if estimator.carrier != BY_GYRO:
+        take_spare_sample(estimator, time, rate, duration)
+        return Status.OK
+    gyro.rate = rate
     clock_set(clock, time)
     advance(estimator, duration, blind_variance)
     return Status.OK

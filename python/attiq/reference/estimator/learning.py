@@ -4,9 +4,12 @@ from dataclasses import replace
 
 from attiq.core.types import Mat3, Real, Vec3
 from attiq.reference.estimator.blocks import blocks_in, qkf_of
+from attiq.reference.estimator.body_block import correct_body, forget_body
+from attiq.reference.estimator.dynamics import holds_body
 from attiq.reference.filters.observation import Observation, innovation_square
 from attiq.reference.filters.states import STATE_ATTITUDE, STATE_BIAS, UNKNOWN_VARIANCE
-from attiq.reference.filters.time_step import TimeStep
+from attiq.reference.filters.time_step import TimeStep, mean_angle_variance
+from attiq.reference.filters.transition import Transition
 from attiq.reference.learnt_state import Learnt
 from attiq.reference.math.counts import faded
 from attiq.reference.math.factor import factor_add_noise, factor_cleared
@@ -32,17 +35,19 @@ from attiq.reference.math.vector import (
 )
 from attiq.reference.monitor.sensors import is_absent, is_trusted
 from attiq.reference.motion.gyro import gyro_couple_matrix, rate_without_noise
+from attiq.reference.motion.motion import BY_GYRO, motion_rate
 from attiq.reference.sensors.calibration import (
     block_prior_variance,
     correct_block,
     first_of,
+    learns_gyro_matrix,
     start_calibrations,
 )
 from attiq.reference.sensors.offset_fit import resume_fit
-from attiq.reference.state import Estimator
+from attiq.reference.state import Estimator, Span
 from attiq.settings.blocks import (
     BLOCK_FIELD,
-    BLOCK_GYRO_MATRIX,
+    BLOCK_MOTION,
     BLOCK_OFFSET,
     BLOCKS,
     CORE_STATES,
@@ -54,6 +59,7 @@ OPENING_VARIANCE = 0.03
 CLOSING_VARIANCE = 0.5
 OPENING_TURN = 2
 LARGEST_LINEAR_SQUARE = 0.1
+BLOCK_FADING = 0.125
 BLOCK_INTERVAL = 4
 COHERENT_TURN = 1
 BIAS_TIME = 600
@@ -68,6 +74,20 @@ def block_variance(estimator: Estimator, block: int) -> Real:
     for i in range(0, block_size(block) * has_block(estimator.blocks, block), 3):
         total += mat3_trace(factor_triple(qkf_of(estimator).factor, first + i))
     return total / block_size(block)
+
+
+def gyro_matrix_variance(estimator: Estimator) -> Real:
+    if holds_body(estimator):
+        return estimator.body.matrix_variance
+    if learns_gyro_matrix(estimator):
+        return block_variance(estimator, BLOCK_MOTION)
+    return estimator.real(0)
+
+
+def gyro_error(estimator: Estimator) -> Real:
+    rate = motion_rate(estimator.motion, estimator.filter.mean)
+    by_matrix = gyro_matrix_variance(estimator) * vec3_square(rate)
+    return real_flush(estimator.covariance.bias / 3 + by_matrix)
 
 
 def close_blocks(estimator: Estimator) -> None:
@@ -92,6 +112,8 @@ def forget_blocks(estimator: Estimator) -> None:
                 estimator.settings, block
             )
     start_calibrations(estimator.learnt, estimator.settings, 0)
+    if holds_body(estimator):
+        forget_body(estimator)
     for i, fit in enumerate(estimator.learnt.fit):
         if has_block(estimator.blocks, BLOCK_OFFSET + i):
             resume_fit(fit)
@@ -99,8 +121,8 @@ def forget_blocks(estimator: Estimator) -> None:
 
 def open_blocks(estimator: Estimator) -> None:
     learnt, state = estimator.learnt, qkf_of(estimator)
-    turning = learnt.set_aside + block_variance(estimator, BLOCK_GYRO_MATRIX)
-    by_turning = turning * vec3_square(estimator.motion.gyro.rate)
+    turning = learnt.set_aside + gyro_matrix_variance(estimator)
+    by_turning = turning * vec3_square(motion_rate(estimator.motion, state.mean))
     bias = real_min(learnt.set_aside / BIAS_TIME**2 + by_turning, MOST_BIAS_VARIANCE)
     for i in range(3):
         factor_add_noise(state.factor, STATE_ATTITUDE + i, learnt.set_aside + learnt.set_aside)
@@ -130,6 +152,16 @@ def refutes_blocks(estimator: Estimator, sensor: int, measurement: Observation) 
     )
 
 
+def fade_blocks(estimator: Estimator, fading: Real) -> None:
+    spared = 1 << BLOCK_FIELD | (1 << BLOCK_MOTION if holds_body(estimator) else 0)
+    factor = 1 + BLOCK_FADING * (fading - 1)
+    for block in blocks_in(estimator.blocks & ~spared) if estimator.learnt.is_open else ():
+        d, first = qkf_of(estimator).factor.d, first_of(estimator, block)
+        prior = block_prior_variance(estimator.settings, block)
+        for i in range(first, first + block_size(block)):
+            d[i] = real_max(real_min(factor * d[i], prior), d[i])
+
+
 def add_block_noise(estimator: Estimator, block: int, variance: Real) -> None:
     for i in range(3 if variance > 0 else 0):
         factor_add_noise(qkf_of(estimator).factor, first_of(estimator, block) + i, variance)
@@ -145,7 +177,11 @@ def decay_field(estimator: Estimator, duration: Real) -> None:
     add_block_noise(estimator, BLOCK_FIELD, variance * (1 - kept * kept))
 
 
-def age_blocks(estimator: Estimator, duration: Real) -> None:
+def age_blocks(estimator: Estimator, since_step: Real) -> None:
+    duration = estimator.learnt.elapsed + since_step
+    estimator.learnt.elapsed = duration if duration < BLOCK_INTERVAL else estimator.real(0)
+    if duration < BLOCK_INTERVAL:
+        return
     if has_block(estimator.blocks, BLOCK_FIELD):
         decay_field(estimator, duration)
     for i, vector in enumerate(estimator.settings.vector):
@@ -159,12 +195,13 @@ def age_blocks(estimator: Estimator, duration: Real) -> None:
 
 def couple_blocks(estimator: Estimator, step: TimeStep) -> TimeStep:
     learnt = estimator.learnt
-    rate = rate_without_noise(step, learnt.steady)
+    span = Span(step.angle, step.duration)
+    rate = rate_without_noise(span, mean_angle_variance(step), learnt.steady)
     noise = vec3_add_scaled(step.angle, rate, -step.duration)
     jitter = vec3_flush(vec3_add(learnt.corrected, mat3_apply_transposed(step.axes, noise)))
     learnt.corrected = vec3_zero(step.duration)
-    if has_block(estimator.blocks, BLOCK_GYRO_MATRIX):
-        gyro_couple_matrix(step, rate, first_of(estimator, BLOCK_GYRO_MATRIX))
+    if learns_gyro_matrix(estimator):
+        gyro_couple_matrix(step, rate, first_of(estimator, BLOCK_MOTION))
     return step._replace(jitter=jitter)
 
 
@@ -172,15 +209,19 @@ def step_blocks(estimator: Estimator, step: TimeStep) -> TimeStep:
     learnt = estimator.learnt
     if estimator.blocks == 0:
         return step
-    learnt.elapsed += step.duration
-    if learnt.elapsed >= BLOCK_INTERVAL:
-        age_blocks(estimator, learnt.elapsed)
-        learnt.elapsed = estimator.real(0)
+    age_blocks(estimator, step.duration)
     if learnt.is_open:
         return couple_blocks(estimator, step)
     turn = COHERENT_TURN * real_sqrt(vec3_square(step.angle))
-    variance = real_flush(block_variance(estimator, BLOCK_GYRO_MATRIX) * turn)
+    variance = real_flush(gyro_matrix_variance(estimator) * turn)
     return step._replace(angle_variance=vec3_add(step.angle_variance, vec3_all(variance)))
+
+
+def step_blocks_gyroless(estimator: Estimator, duration: Real, step: Transition) -> None:
+    if estimator.blocks:
+        age_blocks(estimator, duration)
+        step.jitter = vec3_flush(estimator.learnt.corrected)
+        estimator.learnt.corrected = vec3_zero(duration)
 
 
 def set_blocks_aside(estimator: Estimator, measurement: Observation) -> None:
@@ -210,13 +251,22 @@ def follow_gyro_matrix(estimator: Estimator, correction: list[Real]) -> None:
     mean.bias = vec3_flush(vec3_add(mean.bias, mat3_apply(error, mean.bias)))
 
 
+def correct_motion(estimator: Estimator, correction: list[Real]) -> None:
+    if holds_body(estimator):
+        correct_body(estimator, correction)
+        return
+    if estimator.carrier == BY_GYRO:
+        follow_gyro_matrix(estimator, correction)
+    correct_block(estimator.learnt, BLOCK_MOTION, correction)
+
+
 def correct_blocks(estimator: Estimator) -> None:
     learnt = estimator.learnt
     if not learnt.is_open:
         return
     correction = qkf_of(estimator).correction
     learnt.corrected = vec3_add(learnt.corrected, Vec3(*correction[:STATE_BIAS]))
-    if has_block(estimator.blocks, BLOCK_GYRO_MATRIX):
-        follow_gyro_matrix(estimator, correction[first_of(estimator, BLOCK_GYRO_MATRIX) :])
-    for block in blocks_in(estimator.blocks):
+    if has_block(estimator.blocks, BLOCK_MOTION):
+        correct_motion(estimator, correction[first_of(estimator, BLOCK_MOTION) :])
+    for block in blocks_in(estimator.blocks & ~(1 << BLOCK_MOTION)):
         correct_block(learnt, block, correction[first_of(estimator, block) :])

@@ -2,7 +2,7 @@
 
 from attiq.core.codes import Status
 from attiq.core.types import Quat, Real
-from attiq.reference.estimator.step import attitude_of, filter_of, start_filter
+from attiq.reference.estimator.filtering import attitude_of, filter_of, start_filter
 from attiq.reference.filters.observation import Observation
 from attiq.reference.filters.states import UNKNOWN_VARIANCE
 from attiq.reference.math.quaternion import quat_multiply, quat_rotate_back

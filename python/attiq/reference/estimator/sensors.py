@@ -2,16 +2,18 @@
 
 from attiq.core.codes import Flag, Role, Status
 from attiq.core.types import TRACKERS, VECTORS, Quat, Vec3
+from attiq.reference.estimator.dynamics import knows_body
+from attiq.reference.estimator.filtering import filter_of
 from attiq.reference.estimator.fuse import fuse, repeats_itself
 from attiq.reference.estimator.offset import acquire_offset
 from attiq.reference.estimator.samples import TrackerSample, VectorSample
-from attiq.reference.estimator.step import filter_of, step_covariance
+from attiq.reference.estimator.step import step_covariance
 from attiq.reference.estimator.timeline import carry_from, reach_stamp
 from attiq.reference.filters.observation import Observation, no_pair
 from attiq.reference.math.quaternion import quat_of
 from attiq.reference.math.scalar import real_within
 from attiq.reference.math.screen import quat_screened, vec3_screened
-from attiq.reference.math.vector import vec3_zero
+from attiq.reference.math.vector import vec3_scale, vec3_zero
 from attiq.reference.monitor.frozen import is_repeating
 from attiq.reference.monitor.gate import accept_sample, raise_flag, refuse
 from attiq.reference.monitor.modes import monitor_heard
@@ -19,6 +21,7 @@ from attiq.reference.monitor.position import watch_position
 from attiq.reference.monitor.sensors import is_tracker, sensor_settings
 from attiq.reference.monitor.strength import watch_strength
 from attiq.reference.motion.motion import Carry
+from attiq.reference.motion.surroundings import meet_field, meet_position
 from attiq.reference.sensors.direction import DIRECTION_OPERATIONS
 from attiq.reference.sensors.magnetometer import MAGNETOMETER_OPERATIONS
 from attiq.reference.sensors.sensor import SensorOperations, SensorSample
@@ -74,6 +77,16 @@ def add_strength(
         )
 
 
+def note_surroundings(estimator: Estimator, sensor: int, sample: SensorSample) -> None:
+    if not knows_body(estimator) or is_tracker(sensor):
+        return
+    around, is_located = estimator.body.model.around, has_field_role(estimator.settings, sensor)
+    if is_located:
+        meet_position(around, sample.reference)
+    if (is_located or is_magnetometer(estimator.settings.vector[sensor])) and sample.strength > 0:
+        meet_field(around, vec3_scale(sample.unit.reference, sample.strength))
+
+
 def pass_over(monitor: Monitor, sensor: int) -> Status:
     if monitor.repetition[sensor].frozen:
         raise_flag(monitor, Flag.VECTOR_0 << sensor)
@@ -83,14 +96,15 @@ def pass_over(monitor: Monitor, sensor: int) -> Status:
 
 
 def use_sample(estimator: Estimator, sensor: int, sample: SensorSample, since: Carry) -> Status:
-    monitor = estimator.monitor
-    sample.interval = monitor.sensor[sensor].age
-    is_repeat = repeats_itself(estimator, sensor, sample.unit, sample.interval)
+    monitor, state = estimator.monitor, estimator.monitor.sensor[sensor]
+    note_surroundings(estimator, sensor, sample)
+    sample.interval = state.age if state.age > 0 else state.interval
+    is_repeat = repeats_itself(estimator, sensor, sample.unit, state.age)
     if is_repeat and is_repeating(monitor.repetition[sensor]):
         return pass_over(monitor, sensor)
     is_coarse = acquire_offset(estimator, sensor, sample, since)
     measurement = model_of(estimator.settings, sensor).observe(sample, since)
-    measurement.is_coarse, measurement.is_repeat = is_coarse, is_repeat
+    measurement.is_coarse, measurement.is_coloured = is_coarse, is_repeat or since.is_guessed
     add_strength(estimator, sensor, sample, measurement)
     return fuse(estimator, sensor, measurement)
 

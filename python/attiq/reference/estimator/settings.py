@@ -4,8 +4,9 @@ from attiq.core.codes import FilterKind, Role, Status
 from attiq.core.record import record_in_range, record_read
 from attiq.core.types import SENSORS
 from attiq.reference.monitor.sensors import sensor_settings
+from attiq.reference.motion.body import inertia_is_usable
 from attiq.reference.study.table import FILTERS
-from attiq.settings.blocks import MAX_STATES, blocks_of, count_states, is_magnetometer
+from attiq.settings.blocks import MAX_STATES, blocks_of, count_states, has_body, is_magnetometer
 from attiq.settings.structs import (
     CoreSettings,
     VectorSettings,
@@ -20,7 +21,8 @@ def suits_role(vector: VectorSettings) -> bool:
 
 
 def check_learning(settings: CoreSettings) -> Status:
-    if not all(map(suits_role, settings.vector)):
+    is_on_earth = any(vector.role > Role.SUN for vector in settings.vector)
+    if not all(map(suits_role, settings.vector)) or (has_body(settings) and is_on_earth):
         return Status.BAD_SETTINGS
     needs_qkf = blocks_of(settings) != 0 or any(map(is_magnetometer, settings.vector))
     if needs_qkf and settings.filter.kind != FilterKind.QKF:
@@ -30,7 +32,8 @@ def check_learning(settings: CoreSettings) -> Status:
 
 def check_settings(settings: CoreSettings) -> Status:
     delays = (sensor_settings(settings, i).delay for i in range(SENSORS))
-    if not record_in_range(settings) or max(map(abs, delays)) > settings.max_delay:
+    in_range = record_in_range(settings) and max(map(abs, delays)) <= settings.max_delay
+    if not in_range or not inertia_is_usable(settings.body.inertia):
         return Status.BAD_SETTINGS
     return check_learning(settings) if settings.filter.kind in FILTERS else Status.UNSUPPORTED
 

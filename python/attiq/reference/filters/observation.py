@@ -22,7 +22,7 @@ class Observation:
     lasting: Real | int = 0
     inflation: Real | int = 0
     shortfall: Real | None = None
-    is_repeat: bool = False
+    is_coloured: bool = False
     is_local: bool = False
     is_near: bool = False
     is_coarse: bool = False

@@ -14,6 +14,7 @@ from attiq.reference.filters.qkf_covariance import (
 )
 from attiq.reference.filters.states import STATE_BIAS, UNKNOWN_VARIANCE
 from attiq.reference.filters.time_step import TimeStep
+from attiq.reference.filters.transition import Transition, transition_apply
 from attiq.reference.math.factor import (
     Factor,
     factor_add,
@@ -78,4 +79,9 @@ def qkf_predict(state: Qkf, step: TimeStep) -> None:
     for axis, variance in zip(step.axes, step.angle_variance, strict=True):
         qkf_add_turn(state.factor, axis, variance)
     qkf_add_bias_noise(state.factor, step.bias_variance)
+    saturate(state)
+
+
+def qkf_predict_freely(state: Qkf, step: Transition) -> None:
+    transition_apply(step, state.factor, state.states)
     saturate(state)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from attiq.core.fields import REAL, VARIANCE
 from attiq.core.types import Real
-from attiq.reference.math.scalar import real_flush
+from attiq.reference.math.scalar import real_flush, real_max
 
 FLOOR = 1e-24
 
@@ -62,3 +62,13 @@ def factor_add(factor: Factor, v: list[Real], variance: Real) -> None:
 def factor_add_noise(factor: Factor, state: int, variance: Real) -> None:
     real = type(variance)
     factor_add(factor, [*[real(0)] * state, real(1)], variance)
+
+
+def factor_reset(factor: Factor, states: int, state: int, variance: Real) -> None:
+    """Gives one state this variance, independent of the others."""
+    zero = type(variance)(0)
+    factor_add(factor, stored_column(factor, state), factor.d[state])
+    factor.u[factor_start_of(state) : factor_start_of(state + 1)] = [zero] * state
+    for j in range(state + 1, states):
+        factor.u[factor_start_of(j) + state] = zero
+    factor.d[state] = real_max(variance, FLOOR)

@@ -30,7 +30,7 @@ def real_max(x: Real, limit: Real | float) -> Real:
     return x if x > limit else type(x)(limit)
 
 
-def real_within(x: Real, low: float, high: float) -> bool:
+def real_within(x: Real, low: Real | float, high: Real | float) -> bool:
     return bool(low <= x <= high)
 
 

@@ -86,6 +86,10 @@ def mat3_multiply(a: Mat3, b: Mat3) -> Mat3:
     return Mat3(*(mat3_apply_transposed(b, row) for row in a))
 
 
+def mat3_determinant(m: Mat3) -> Real:
+    return vec3_dot(m.x, vec3_cross(m.y, m.z))
+
+
 def mat3_solve(m: Mat3, a: Vec3) -> Vec3:
     cofactors = Mat3(vec3_cross(m.y, m.z), vec3_cross(m.z, m.x), vec3_cross(m.x, m.y))
     return vec3_scale(mat3_apply_transposed(cofactors, a), 1 / vec3_dot(m.x, cofactors.x))

@@ -19,7 +19,13 @@ def clock_set(clock: Clock, now: int) -> None:
     clock.now, clock.strays, clock.is_restored = now, 0, False
 
 
+def clock_note_lead(clock: Clock, stamp: int) -> None:
+    clock.stray, clock.strays = stamp, 1
+
+
 def clock_note_stray(clock: Clock, stamp: int) -> bool:
+    if clock.strays > 0 and stamp == clock.stray:
+        return False
     continues = clock.strays > 0 and is_in_sequence(time_between(clock.stray, stamp))
     clock.strays = (clock.strays + 1) & WORD if continues else 1
     clock.stray = stamp

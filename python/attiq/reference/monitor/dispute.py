@@ -65,6 +65,8 @@ def find_dispute(sensor: SensorState, sample: GatedSample, is_strict: bool) -> D
         return None
     if evidence.streak >= STREAK_TO_DISPUTE + evidence.erratic:
         return measure_streak(sensor, sample)
+    if not sample.should_be_white:
+        return None
     own = 4 if sensor.standing.is_dropped else 1
     share = noise_share(evidence, 0 if is_strict else LEAST_SHARE)
     turn = if_above(mean_turn(evidence, sample), turn_limit(sample, SIGNIFICANT_TURN * share, own))

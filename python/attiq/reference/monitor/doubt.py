@@ -6,14 +6,14 @@ from attiq.reference.math.counts import faded
 from attiq.reference.math.scalar import real_max, real_min
 from attiq.reference.monitor.evidence import is_wild
 from attiq.reference.monitor.gate import raise_flag
-from attiq.reference.monitor.sensors import fix_attitude, is_absent, sensor_bit
+from attiq.reference.monitor.sensors import fix_attitude, is_absent, is_trusted, sensor_bit
 from attiq.reference.monitor.standing import is_accused_of
 from attiq.reference.state import Doubt, Monitor
 
 LARGEST_DOUBT = 0.0625
 LASTING_TIME = 1000
 DISPUTED_TIME = 100
-NOISE_TIME = 1000
+NOISE_TIME = 4000
 ADJOURNED_TIME = 6000
 PLAUSIBLE_NOISE = 1e-6
 UNSEEN_TIME = 3e4
@@ -44,14 +44,15 @@ def rests_on_one_direction(monitor: Monitor) -> bool:
     return used != 0 and not fix_attitude(used)
 
 
-def is_adjourned(monitor: Monitor) -> bool:
-    is_undecided = any(
-        is_accused_of(sensor.standing, cause)
-        for sensor in monitor.sensor
-        for cause in (Cause.DISPUTED, Cause.OUTRANKED)
+def is_undecided(monitor: Monitor) -> bool:
+    return any(
+        is_accused_of(sensor.standing, Cause.DISPUTED, Cause.OUTRANKED) for sensor in monitor.sensor
     )
+
+
+def is_adjourned(monitor: Monitor) -> bool:
     is_missed = any(is_absent(sensor) and sensor.age < ADJOURNED_TIME for sensor in monitor.sensor)
-    return is_undecided and is_missed
+    return is_missed and is_undecided(monitor)
 
 
 def doubt_wildness(monitor: Monitor) -> None:
@@ -59,6 +60,11 @@ def doubt_wildness(monitor: Monitor) -> None:
     doubt = monitor.doubt
     if sensors_in_use(monitor) == 0:
         doubt.disputed = raised_doubt(doubt.disputed, type(doubt.disputed)(LARGEST_DOUBT))
+
+
+def drop_doubts(monitor: Monitor) -> None:
+    zero, stands = type(monitor.doubt.lasting)(0), is_trusted(monitor) and is_undecided(monitor)
+    monitor.doubt = Doubt(monitor.doubt.lasting if stands else zero, zero, zero)
 
 
 def fade_doubts(monitor: Monitor, duration: Real) -> None:

@@ -76,7 +76,8 @@ def measure_innovation(
     report.innovation = vec3_flush(quat_rotate_back(attitude, turn))
     strength = type(turn.x)(0) if shortfall is None else real_flush(real_max(shortfall, -10))
     sample = sum_variances(measurement, projected, Residual(turn, strength))
-    square, report.variance = normalised_innovation(projected, measurement)
+    square, variance = normalised_innovation(projected, measurement)
+    report.variance = real_min(variance, 1e18)
     report.normalised = real_flush(square / len(measurement.rows))
     return square, sample
 

@@ -6,7 +6,8 @@ from attiq.core.codes import Cause, Use
 from attiq.core.types import Real
 from attiq.reference.math.scalar import real_sqrt
 from attiq.reference.monitor.evidence import is_wild, noise_scale
-from attiq.reference.monitor.gyro_watch import gyro_is_frozen, stated_noise
+from attiq.reference.monitor.gyro_watch import gyro_is_out, gyro_is_refuted, stated_noise
+from attiq.reference.monitor.pulse import has_stopped
 from attiq.reference.monitor.standing import is_accused
 from attiq.reference.state import GyroWatch, Monitor
 from attiq.settings.structs import GyroSettings
@@ -38,9 +39,11 @@ def health_of(monitor: Monitor, sensor: int) -> HealthReport:
 
 def gyro_health(watch: GyroWatch, settings: GyroSettings) -> HealthReport:
     stated = stated_noise(settings)
-    real, is_refuted = type(stated), watch.added_noise > 4 * stated
+    real, is_refuted = type(stated), gyro_is_refuted(watch, settings)
     sizes = real_sqrt(1 + watch.added_noise / stated) if is_refuted else real(1), real(0)
-    if gyro_is_frozen(watch):
+    if gyro_is_out(watch):
+        return HealthReport(Use.DROPPED, watch.pulse.cause, *sizes)
+    if has_stopped(watch.pulse):
         return HealthReport(Use.DROPPED, Cause.FROZEN, *sizes)
     if watch.spike > 0:
         return HealthReport(Use.DOWN_WEIGHTED, Cause.WILD, *sizes)

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from attiq.core.codes import Flag, Mode
 from attiq.core.types import SENSORS, TRACKERS, VECTORS, Real
+from attiq.reference.body_state import Pulse
 from attiq.reference.filters.states import UNKNOWN_VARIANCE
 from attiq.reference.math.counts import count_up
 from attiq.reference.math.quaternion import quat_from_angle, quat_multiply
 from attiq.reference.math.scalar import WORD, real_flush, real_max, real_min
 from attiq.reference.math.vector import vec3_scale, vec3_zero
 from attiq.reference.monitor.coverage import BARELY_BEGUN, PROBATION_TURN
-from attiq.reference.monitor.doubt import fade_doubts, has_doubts, sigma_floor
+from attiq.reference.monitor.doubt import drop_doubts, fade_doubts, has_doubts, sigma_floor
 from attiq.reference.monitor.evidence import clear_evidence, is_wild, no_residual
 from attiq.reference.monitor.gate import raise_flag
 from attiq.reference.monitor.sensors import is_absent, is_trusted
@@ -55,7 +56,7 @@ def lose_trust(monitor: Monitor, variance: Real, by_fault: bool) -> None:
     modes = monitor.modes
     if is_trusted(monitor):
         modes.mode = Mode.LOST if by_fault else Mode.ACQUIRING
-        modes.lost_at, modes.was_trusted = monitor.clock.now, True
+        modes.is_newly_lost = modes.was_trusted = True
     if variance > ASTRAY_VARIANCE:
         if modes.is_fixed:
             forget_coverage(modes)
@@ -77,7 +78,7 @@ def unheard(zero: Real) -> SensorState:
 def monitor_start(settings: CoreSettings, variance: Real) -> Monitor:
     real = type(variance)
     zero, origin = real(0), vec3_zero(variance)
-    modes = Modes(0, origin, zero, zero)
+    modes = Modes(last_reference=origin, reference_turn=zero, idle=zero)
     if settings.has_initial_attitude:
         modes.is_fixed = sigma_is_below(variance, settings.max_sigma)
         modes.mode = Mode.COASTING if modes.is_fixed else Mode.ACQUIRING
@@ -89,10 +90,16 @@ def monitor_start(settings: CoreSettings, variance: Real) -> Monitor:
         sensor=[unheard(zero) for _ in range(SENSORS)],
         repetition=[kind(reference=origin, expected=origin, duration=zero) for kind in kinds],
         gain=[zero] * VECTORS,
-        gyro=GyroWatch(origin, origin, zero, [zero] * 3, zero, zero),
+        gyro=GyroWatch(origin, origin, zero, zero, zero, Pulse([zero] * 3)),
+        wander=zero,
         position=PositionWatch(0, origin, zero),
         doubt=Doubt(zero, zero, zero),
     )
+
+
+def review_trust(monitor: Monitor, settings: CoreSettings, variance: Real, was_blind: bool) -> None:
+    if not sigma_is_below(with_floor(monitor, variance), 2 * settings.max_sigma):
+        lose_trust(monitor, variance, was_blind)
 
 
 def monitor_step(
@@ -101,11 +108,10 @@ def monitor_step(
     modes = monitor.modes
     for sensor in monitor.sensor:
         sensor.age = real_min(sensor.age + duration, LONG_AGO)
-    modes.idle = real_min(modes.idle + duration, LONG_AGO)
+    modes.idle, modes.is_newly_lost = real_min(modes.idle + duration, LONG_AGO), False
     if has_doubts(monitor):
         fade_doubts(monitor, duration)
-    if not sigma_is_below(with_floor(monitor, variance), 2 * settings.max_sigma):
-        lose_trust(monitor, variance, was_blind)
+    review_trust(monitor, settings, variance, was_blind)
     if modes.mode == Mode.TRACKING and modes.idle > settings.coast_after:
         modes.mode = Mode.COASTING
 
@@ -132,11 +138,11 @@ def monitor_restart(monitor: Monitor, variance: Real) -> None:
     modes, zero = monitor.modes, type(variance)(0)
     if not is_trusted(monitor):
         monitor.gyro.added_noise = zero
+    drop_doubts(monitor)
     lose_trust(monitor, variance, by_fault=True)
     forget_coverage(modes)
     modes.measurements, modes.was_trusted, modes.attempts = 0, False, (modes.attempts + 1) & WORD
     raise_flag(monitor, Flag.RESTARTED)
-    monitor.doubt = Doubt(zero, zero, zero)
     for sensor in monitor.sensor:
         clear_evidence(sensor.evidence)
         sensor.standing.is_dropped, sensor.standing.error = False, zero
@@ -176,6 +182,6 @@ def monitor_heard(monitor: Monitor, sensor: int) -> None:
     else:
         state.interval = state.age if state.age < LONG_AGO else zero
     state.age, modes.measurements = zero, count_up(modes.measurements, WORD)
-    was_lost = modes.mode == Mode.LOST and modes.lost_at != monitor.clock.now
+    was_lost = modes.mode == Mode.LOST and not modes.is_newly_lost
     if modes.mode == Mode.UNINITIALISED or was_lost:
         modes.mode = Mode.ACQUIRING

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from attiq.core.codes import Cause, Flag
 from attiq.core.types import Real
 from attiq.reference.math.scalar import real_flush, real_max, real_min
+from attiq.reference.monitor.agility import raise_wander, wander_of
 from attiq.reference.monitor.dispute import Dispute
 from attiq.reference.monitor.doubt import raised_doubt, sigma_floor
 from attiq.reference.monitor.evidence import (
@@ -15,7 +16,7 @@ from attiq.reference.monitor.evidence import (
     stands_apart,
 )
 from attiq.reference.monitor.gate import raise_flag
-from attiq.reference.monitor.gyro_watch import stated_noise
+from attiq.reference.monitor.gyro_watch import gyro_is_out, stated_noise
 from attiq.reference.monitor.modes import may_restart, monitor_distrust
 from attiq.reference.monitor.sensors import fix_attitude, has_sensor, is_trusted, sensor_bit
 from attiq.reference.monitor.standing import SAMPLES_TO_FORGIVE, accuse, fails_model
@@ -130,13 +131,21 @@ def has_company(monitor: Monitor, sensor: int) -> bool:
     return any(i != sensor and other.age < ORBIT_TIME for i, other in enumerate(monitor.sensor))
 
 
-def blame_gyro(court: Hearing, duration: Real) -> None:
-    watch, size = court.monitor.gyro, court.heard.found.turn
-    if court.votes.opponents == 0 and not has_jumped(court.state.evidence) and size < GROSS_ERROR:
-        raise_flag(court.monitor, Flag.GYRO_FAILING)
-        most = NOISE_GROWTH * (watch.added_noise + stated_noise(court.settings.gyro))
-        added = real_min(real_flush(size / duration), most)
-        watch.added_noise = real_min(watch.added_noise + added, 1)
+def add_gyro_noise(court: Hearing, noise: Real) -> None:
+    watch = court.monitor.gyro
+    most = NOISE_GROWTH * (watch.added_noise + stated_noise(court.settings.gyro))
+    watch.added_noise = real_min(watch.added_noise + real_min(noise, most), 1)
+    raise_flag(court.monitor, Flag.GYRO_FAILING)
+
+
+def blame_motion(court: Hearing, duration: Real) -> None:
+    size = court.heard.found.turn
+    if court.votes.opponents != 0 or has_jumped(court.state.evidence) or size >= GROSS_ERROR:
+        return
+    if not gyro_is_out(court.monitor.gyro):
+        add_gyro_noise(court, real_flush(size / duration))
+    elif is_trusted(court.monitor):
+        raise_wander(court.monitor, court.settings, wander_of(size, duration))
 
 
 def mend_estimate(court: Hearing) -> None:
@@ -145,7 +154,7 @@ def mend_estimate(court: Hearing) -> None:
     is_confirmed = fix_attitude(votes.supporters | votes.bystanders | sensor_bit(heard.sensor))
     was_sure = monitor.modes.is_fixed or monitor.modes.was_trusted
     is_wrong_lock = not (is_confirmed or was_sure or has_company(monitor, heard.sensor))
-    blame_gyro(court, duration)
+    blame_motion(court, duration)
     widen(court.needed, heard.found.turn, duration)
     if is_wrong_lock or not heard.can_widen:
         court.needed.must_restart = may_restart(monitor)

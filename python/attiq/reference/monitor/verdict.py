@@ -4,7 +4,7 @@ from attiq.core.codes import Cause, Flag, Rank
 from attiq.core.types import SENSORS
 from attiq.reference.math.scalar import real_max, real_min
 from attiq.reference.monitor.doubt import sigma_floor
-from attiq.reference.monitor.evidence import YOUNG_STREAK, has_jumped, stands_apart
+from attiq.reference.monitor.evidence import SLIGHT_ERROR, YOUNG_STREAK, has_jumped, stands_apart
 from attiq.reference.monitor.gate import raise_flag
 from attiq.reference.monitor.modes import may_restart
 from attiq.reference.monitor.remedies import (
@@ -32,7 +32,6 @@ from attiq.reference.monitor.vote import DECISIVE_MARGIN, vote
 from attiq.reference.state import Monitor
 from attiq.settings.structs import CoreSettings
 
-SLIGHT_ERROR = 4e-4
 FAILED_ATTEMPT = 0.1
 STRENGTH_EXPLAINS = 32
 STRENGTH_IMPLIES = 8

@@ -52,6 +52,7 @@ class Testimony(NamedTuple):
     sensor: int
     turn: Vec3
     variance: Real
+    left: Real | int = 1
 
 
 def weight_of(monitor: Monitor, settings: CoreSettings, sensor: int) -> int:
@@ -68,11 +69,12 @@ def testimony_of(monitor: Monitor, sensor: int, is_sudden: bool) -> Testimony:
     state = monitor.sensor[sensor]
     evidence, variance = state.evidence, abs(state.report.variance)
     of_mean = (MEAN_SHARE * noise_share(evidence, 0.25)) * variance
+    left = real_min(evidence.noise / variance, 1)
     if not is_sudden and evidence.streak <= 1 and of_mean <= evidence.noise:
-        return Testimony(sensor, vec3_scale(evidence.mean.turn, real_sqrt(variance)), of_mean)
+        turn = vec3_scale(evidence.mean.turn, real_sqrt(variance))
+        return Testimony(sensor, turn, of_mean, 1 if state.standing.is_dropped else left)
     if evidence.streak > 0 or state.standing.is_dropped:
         return Testimony(sensor, evidence.latest.turn, variance)
-    left = real_min(evidence.noise / variance, 1)
     return Testimony(sensor, vec3_scale(evidence.latest.turn, left), evidence.noise)
 
 
@@ -90,10 +92,14 @@ def discrepancy_of(monitor: Monitor, one: Testimony, other: Testimony) -> Real:
         vec3_flush(shared_part(monitor, one.sensor, other.sensor, t.turn)) for t in (one, other)
     )
     square = vec3_square(vec3_subtract(a, b))
+    in_turn = real_min(
+        vec3_square(vec3_add_scaled(b, a, -one.left)),
+        vec3_square(vec3_add_scaled(a, b, -other.left)),
+    )
     curved = real_flush(vec3_square(one.turn) * vec3_square(other.turn))
     larger = real_max(vec3_square(a), vec3_square(b))
     allowed = BEYOND_CHANCE * (one.variance + other.variance) + 0.25 * (larger + curved)
-    return square if square > allowed else type(square)(0)
+    return square if real_min(square, in_turn) > allowed else type(square)(0)
 
 
 def is_young(evidence: Evidence) -> bool:

@@ -3,7 +3,7 @@
 from attiq.core.types import Mat3, Real, Vec3
 from attiq.reference.filters.filter import Mean
 from attiq.reference.filters.states import STATE_BIAS, UNKNOWN_VARIANCE
-from attiq.reference.filters.time_step import TimeStep, mean_angle_variance
+from attiq.reference.filters.time_step import TimeStep
 from attiq.reference.learnt_state import SteadyRate
 from attiq.reference.math.quaternion import quat_axes
 from attiq.reference.math.scalar import real_flush, real_max, real_min, real_sqrt
@@ -21,10 +21,11 @@ from attiq.reference.math.vector import (
     vec3_subtract,
     vec3_zero,
 )
-from attiq.reference.state import GyroState, Pending
+from attiq.reference.state import GyroState, Pending, Span
 from attiq.settings.structs import Calibration, GyroNoise, GyroSettings
 
 GAP_PERIODS = 4
+PERIOD_DECAY = 0.9375
 LONGEST_RAMP = 10
 CLIPPED = 0.995
 IMPOSSIBLE = 2
@@ -41,6 +42,10 @@ def gyro_angle(mean: Mean, rate: Vec3, duration: Real) -> Vec3:
     return vec3_scale(vec3_subtract(rate, mean.bias), duration)
 
 
+def rate_over(span: Span) -> Vec3:
+    return vec3_flush(vec3_scale(span.angle, 1 / real_max(span.duration, 1e-9)))
+
+
 def gyro_angle_variance(pending: Pending, noise: GyroNoise, blind_variance: Real) -> Vec3:
     """σ₁² + σ₂²Δt of eq. 61j, about each body axis, and what the gyro's faults add."""
     angle, duration = pending.span
@@ -51,6 +56,12 @@ def gyro_angle_variance(pending: Pending, noise: GyroNoise, blind_variance: Real
     ) + blind_variance
     walk = vec3_squares(noise.angle_random_walk)
     return vec3_add_scaled(vec3_all(real_min(shared, UNKNOWN_VARIANCE)), walk, duration)
+
+
+def gyro_rate_variance(gyro: GyroState, noise: GyroNoise) -> Real:
+    period = gyro.period if gyro.period > 1e-9 else type(gyro.period)(1)
+    each = real_flush(noise.angle_noise / period)
+    return vec3_square(vec3_flush(noise.angle_random_walk)) / (3 * period) + each * each
 
 
 def mean_axes(axes: Mat3, angle: Vec3) -> Mat3:
@@ -86,10 +97,10 @@ def gyro_step(mean: Mean, pending: Pending, noise: GyroNoise, blind_variance: Re
     )
 
 
-def rate_without_noise(step: TimeStep, steady: SteadyRate) -> Vec3:
-    measured = vec3_flush(vec3_scale(step.angle, 1 / real_max(step.duration, 1e-9)))
-    moved = vec3_flush(vec3_scale(vec3_subtract(measured, steady.rate), step.duration))
-    if vec3_square(moved) > LEAST_CHANGE**2 * mean_angle_variance(step):
+def rate_without_noise(span: Span, variance: Real, steady: SteadyRate) -> Vec3:
+    measured = rate_over(span)
+    moved = vec3_flush(vec3_scale(vec3_subtract(measured, steady.rate), span.duration))
+    if vec3_square(moved) > LEAST_CHANGE**2 * variance:
         steady.rate, steady.changing = measured, CHANGING_STEPS
     if steady.changing == 0:
         return steady.rate

@@ -3,7 +3,7 @@
 from attiq.core.types import Quat, Real, Vec3
 from attiq.reference.math.quaternion import quat_from_angle, quat_identity, quat_multiply
 from attiq.reference.math.scalar import real_min, real_seconds
-from attiq.reference.math.vector import vec3_add, vec3_add_scaled, vec3_scale
+from attiq.reference.math.vector import vec3_add, vec3_add_scaled, vec3_flush, vec3_scale
 from attiq.reference.state import HISTORY_SLOTS, History, Span, empty_span
 
 
@@ -21,6 +21,15 @@ def history_add(history: History, angle: Vec3, duration: Real) -> None:
         history.newest = (history.newest + 1) % HISTORY_SLOTS
         history.closed[history.newest] = history.open
         history.open = empty_span(duration)
+
+
+def shifted_span(span: Span, change: Vec3) -> Span:
+    return span._replace(angle=vec3_flush(vec3_add_scaled(span.angle, change, -span.duration)))
+
+
+def history_shift(history: History, change: Vec3) -> None:
+    history.open = shifted_span(history.open, change)
+    history.closed = [shifted_span(span, change) for span in history.closed]
 
 
 def history_turn(history: History, age: Real, bias: Vec3) -> Quat | None:

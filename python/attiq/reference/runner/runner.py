@@ -6,7 +6,7 @@ from functools import reduce
 from operator import xor
 from typing import Any, NamedTuple
 
-from attiq.core.codes import Status
+from attiq.core.codes import Flag, Status
 from attiq.core.record import Layout, record_digest, record_leading, record_write
 from attiq.core.types import RealType, Vec3
 from attiq.reference.ahrs import records
@@ -14,13 +14,16 @@ from attiq.reference.ahrs.samples import ahrs_add_vector
 from attiq.reference.ahrs.start import ahrs_configure, started_ahrs
 from attiq.reference.ahrs.state import Ahrs
 from attiq.reference.estimator import checkpoint
+from attiq.reference.estimator.body import add_dipole, add_position, add_wheels
 from attiq.reference.estimator.configure import configure
 from attiq.reference.estimator.estimator import start
 from attiq.reference.estimator.gyro import add_gyro
-from attiq.reference.estimator.report import Estimate, clear_flags, get_estimate
+from attiq.reference.estimator.report import Estimate, clear_flags, get_estimate, predict_estimate
 from attiq.reference.estimator.samples import TrackerSample, VectorSample
 from attiq.reference.estimator.sensors import add_tracker
 from attiq.reference.estimator.settings import check_settings
+from attiq.reference.estimator.timeline import add_time
+from attiq.reference.math.scalar import real_seconds, time_between
 from attiq.reference.state import Estimator
 from attiq.settings.structs import AhrsSettings, CoreSettings, default_settings, uses_front_end
 
@@ -33,6 +36,10 @@ class Row(NamedTuple):
     gyro_invalid: bool
     trackers: Mapping[int, TrackerSample]
     vectors: Mapping[int, VectorSample]
+    wheels: Vec3 | None
+    """None if it is missing or marked invalid, as are the next two."""
+    dipole: Vec3 | None
+    position: Vec3 | None
 
 
 @dataclass
@@ -70,16 +77,38 @@ def runner_configure(runner: Runner, blob: bytes) -> Status:
     return configure(runner.estimator, settings)
 
 
-def runner_step(runner: Runner, row: Row) -> Estimate:
-    estimator = runner.estimator
-    if row.gyro is not None and not row.gyro_invalid:
-        add_gyro(estimator, row.time, row.gyro)
+def add_measurements(runner: Runner, row: Row) -> None:
     for slot, attitude in sorted(row.trackers.items()):
-        add_tracker(estimator, slot, attitude)
+        add_tracker(runner.estimator, slot, attitude)
     for slot, vector in sorted(row.vectors.items()):
-        ahrs_add_vector(runner.ahrs, estimator, slot, vector)
-    estimate = get_estimate(estimator)
-    if row.gyro is not None or estimator.motion.gyro.period <= 0:
+        ahrs_add_vector(runner.ahrs, runner.estimator, slot, vector)
+
+
+def read_without_gyro(estimator: Estimator, time: int) -> Estimate:
+    period = estimator.motion.gyro.period
+    add_time(estimator, time)
+    lead = real_seconds(estimator.real, time_between(estimator.monitor.clock.now, time))
+    if 0 < period <= lead and not estimator.monitor.flags & Flag.CLOCK:
+        return predict_estimate(estimator, time)[0]
+    return get_estimate(estimator)
+
+
+def runner_step(runner: Runner, row: Row) -> Estimate:
+    estimator, gyro = runner.estimator, runner.estimator.motion.gyro
+    if row.wheels is not None:
+        add_wheels(estimator, row.time, row.wheels)
+    is_timed = (
+        row.gyro is not None
+        and not row.gyro_invalid
+        and add_gyro(estimator, row.time, row.gyro) != Status.BAD_VALUE
+    )
+    add_measurements(runner, row)
+    if row.position is not None:
+        add_position(estimator, row.time, row.position)
+    if row.dipole is not None:
+        add_dipole(estimator, row.time, row.dipole)
+    estimate = get_estimate(estimator) if is_timed else read_without_gyro(estimator, row.time)
+    if row.gyro is not None or gyro.period <= 0 or gyro.silence > 0:
         clear_flags(estimator)
     return estimate
 

@@ -15,7 +15,7 @@ from attiq.reference.math.quaternion import (
     quat_rotate_back,
     quat_unit,
 )
-from attiq.reference.math.scalar import real_flush
+from attiq.reference.math.scalar import real_flush, real_max
 from attiq.reference.math.vector import (
     mat3_flush,
     mat3_gain,
@@ -28,8 +28,8 @@ from attiq.reference.motion.motion import Carry
 from attiq.reference.state import Estimator
 from attiq.settings.blocks import (
     BLOCK_FIELD,
-    BLOCK_GYRO_MATRIX,
     BLOCK_MATRIX,
+    BLOCK_MOTION,
     BLOCK_MOUNTING,
     BLOCK_OFFSET,
     block_size,
@@ -54,8 +54,13 @@ def first_of(estimator: Estimator, block: int) -> int:
     return states_before(estimator.blocks, block)
 
 
+def learns_gyro_matrix(estimator: Estimator) -> bool:
+    is_wanted = bool(estimator.settings.gyro.matrix_sigma > 0)
+    return has_block(estimator.blocks, BLOCK_MOTION) and is_wanted
+
+
 def gyro_matrix(estimator: Estimator) -> Mat3:
-    if has_block(estimator.blocks, BLOCK_GYRO_MATRIX):
+    if learns_gyro_matrix(estimator):
         return estimator.learnt.gyro
     return estimator.settings.gyro.calibration.matrix
 
@@ -81,7 +86,7 @@ def start_calibrations(learnt: Learnt, settings: CoreSettings, kept: int) -> Non
     fresh = unlearnt(settings)
     if not has_block(kept, BLOCK_FIELD):
         learnt.field = fresh.field
-    if not has_block(kept, BLOCK_GYRO_MATRIX):
+    if not has_block(kept, BLOCK_MOTION):
         learnt.gyro = fresh.gyro
     for i in range(VECTORS):
         if not kept & blocks_of_vector(i):
@@ -137,11 +142,12 @@ def correct_block(learnt: Learnt, block: int, correction: Sequence[Real]) -> Non
         correct_mounting(learnt, block - BLOCK_MOUNTING, triples[0])
     elif block >= BLOCK_MATRIX:
         correct_vector_matrix(learnt, block - BLOCK_MATRIX, Mat3(*triples))
-    elif block == BLOCK_GYRO_MATRIX:
+    elif block == BLOCK_MOTION:
         learnt.gyro = corrected_matrix(learnt.gyro, Mat3(*triples))
     elif block >= BLOCK_OFFSET:
         old = learnt.vector[block - BLOCK_OFFSET]
-        offset = vec3_flush(vec3_add_scaled(old.offset, triples[0], 1 / mat3_gain(old.matrix)))
+        gain = real_max(mat3_gain(old.matrix), 1e-12)
+        offset = vec3_flush(vec3_add_scaled(old.offset, triples[0], 1 / gain))
         learnt.vector[block - BLOCK_OFFSET] = replace(old, offset=offset)
     else:
         learnt.field = vec3_flush(vec3_add(learnt.field, triples[0]))

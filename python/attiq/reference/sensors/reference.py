@@ -7,6 +7,7 @@ from attiq.reference.environment.sun import find_sunlight
 from attiq.reference.math.scalar import real_sqrt, time_between
 from attiq.reference.math.vector import vec3_is_direction, vec3_scale, vec3_square
 from attiq.reference.sensors.sensor import SensorSample
+from attiq.settings.structs import CoreSettings
 
 
 def take_reference(sample: SensorSample, reference: Vec3) -> Status:
@@ -17,10 +18,13 @@ def take_reference(sample: SensorSample, reference: Vec3) -> Status:
     return Status.OK
 
 
+def utc_at(settings: CoreSettings, time: int) -> int:
+    return time_between(time_between(settings.utc_offset, 0), time)
+
+
 def utc_of(sample: SensorSample) -> int:
-    unix_epoch = time_between(sample.estimator.settings.utc_offset, 0)
-    delay = sample.estimator.settings.vector[sample.index].sensor.delay
-    return time_between(unix_epoch, time_between(delay, sample.time))
+    settings = sample.estimator.settings
+    return utc_at(settings, time_between(settings.vector[sample.index].sensor.delay, sample.time))
 
 
 def field_reference(sample: SensorSample) -> Status:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from attiq.analysis.check.cause import Cause
 from attiq.analysis.check.causes import axes, clock, conventions, disturbances, errors, singles
 from attiq.analysis.check.trial import Trial
+from attiq.analysis.fitting.sensors import Kind
 
 
 def _discrete(trial: Trial) -> Iterator[Cause]:
@@ -22,7 +23,9 @@ def _calibration(trial: Trial) -> Iterator[Cause]:
 
 
 def _further(trial: Trial) -> Iterator[Cause]:
-    if not trial.is_sound:
+    """With no gyro or tracker, directions show only the angles between them. Many causes fit."""
+    has_tracker = any(witness.kind is Kind.TRACKER for witness in trial.witnesses.values())
+    if not trial.is_sound and (trial.sensors.gyro or has_tracker):
         yield from disturbances.spells(trial)
         if trial.excerpt.has_references:
             yield from singles.propose(trial)
