@@ -1,4 +1,4 @@
-/* A flight loop: a gyro at 10 Hz, with a magnetometer and a Sun sensor at 1 Hz.
+/* A flight loop: a gyro and wheels at 10 Hz, with a magnetometer and a Sun sensor at 1 Hz.
  * docs/integration.md walks through it. Keep the second half, and put your drivers in the first. */
 #include <stdio.h>
 
@@ -6,9 +6,11 @@
 
 #define TICK 100000000               /* ns */
 #define TICKS 3000                   /* five minutes */
+#define GYRO_LIFE 2100               /* ticks */
 #define BOOT_UTC 1772323200000000000 /* 2026-03-01, in Unix nanoseconds */
 
-/* ---- A stand-in for the spacecraft: it tumbles, and its gyro has a bias. ---- */
+/* ---- A stand-in for the spacecraft: its wheels turn it, and its gyro has a bias and then dies.
+ * ---- */
 
 static attiq_attitude body = {{0.5F, -0.5F, 0.1F, 0.7F}, {0.0F, 0.0F, 0.0F, 0.0F}};
 static attiq_attitude orbit = {{0.0F, 0.0F, 0.0F, 1.0F}, {0.0F, 0.0F, 0.0F, 0.0F}};
@@ -30,9 +32,16 @@ static attiq_time wait_for_tick(void)
     return clock += TICK;
 }
 
-static attiq_vec3 read_gyro(void)
+static bool read_gyro(attiq_time now, attiq_vec3 *rate)
 {
-    return (attiq_vec3){0.011F, -0.0205F, 0.032F};
+    *rate = (attiq_vec3){0.011F, -0.0205F, 0.032F};
+    return now / TICK <= GYRO_LIFE;
+}
+
+/* They hold the opposite of the body's momentum, so its rate is steady. */
+static attiq_vec3 read_wheels(void)
+{
+    return (attiq_vec3){-0.0009F, 0.0025F, -0.00165F};
 }
 
 static attiq_vec3 read_position(void)
@@ -59,12 +68,25 @@ static bool torquers_are_on(attiq_time now)
     return now / TICK % 50 == 0;
 }
 
-static void point_with(const attiq_estimate *estimate)
+static attiq_vec3 command_torquers(attiq_time now)
+{
+    return (attiq_vec3){torquers_are_on(now) ? 0.01F : 0.0F, 0.0F, 0.0F};
+}
+
+static void print_vector(const char *name, attiq_vec3 v)
+{
+    printf("  %s %.5f %.5f %.5f", name, (double)v.x, (double)v.y, (double)v.z);
+}
+
+static void point_with(const attiq_estimate *estimate, attiq_vec3 rate, attiq_vec3 rate_sigma,
+                       const char *carrier)
 {
     const attiq_quat q = estimate->quaternion;
-    printf("attitude %.4f %.4f %.4f %.4f  bias %.5f %.5f %.5f\n", (double)q.x, (double)q.y,
-           (double)q.z, (double)q.w, (double)estimate->bias.x, (double)estimate->bias.y,
-           (double)estimate->bias.z);
+    printf("attitude %.4f %.4f %.4f %.4f", (double)q.x, (double)q.y, (double)q.z, (double)q.w);
+    print_vector("bias", estimate->bias);
+    print_vector("rate", rate);
+    print_vector("+-", rate_sigma);
+    printf("  by %s\n", carrier);
 }
 
 /* ---- The flight software. ---- */
@@ -86,10 +108,15 @@ static bool start(void)
     settings.vector[MAGNETOMETER].sigma = 0.0175F;
     settings.vector[SUN_SENSOR].role = ATTIQ_ROLE_SUN;
     settings.vector[SUN_SENSOR].sigma = 0.0087F;
+    settings.body.inertia =
+        (attiq_mat3){{0.09F, 0.0F, 0.0F}, {0.0F, 0.125F, 0.0F}, {0.0F, 0.0F, 0.055F}};
+    settings.body.inertia_sigma = 0.02F;
+    settings.body.dipole_sigma = 0.01F;
+    settings.body.torque_noise = 1e-6F;
+    settings.body.has_wheels = true;
     return attiq_self_test() == 0U && attiq_start(&estimator, &settings) == ATTIQ_OK;
 }
 
-/* A refused sample is counted and flagged, so a status may be ignored. */
 static void add_directions(attiq_time now)
 {
     const attiq_vec3 position = read_position();
@@ -99,6 +126,44 @@ static void add_directions(attiq_time now)
     (void)attiq_add_vector(&estimator, SUN_SENSOR, &sun);
 }
 
+/* In the order for samples that share a stamp. A refused one is flagged, so a status may be
+ * ignored. */
+static void add_samples(attiq_time now)
+{
+    attiq_vec3 rate;
+    (void)attiq_add_wheels(&estimator, now, read_wheels());
+    if (read_gyro(now, &rate)) {
+        (void)attiq_add_gyro(&estimator, now, rate);
+    }
+    if (now / TICK % 10 == 0) {
+        add_directions(now);
+        (void)attiq_add_position(&estimator, now,
+                                 read_position()); /* if the field's samples fail */
+    }
+    (void)attiq_add_dipole(&estimator, now, command_torquers(now));
+    (void)attiq_add_time(&estimator, now);
+}
+
+static const char *carrier_of(uint32_t flags)
+{
+    if ((flags & ATTIQ_FLAG_DYNAMICS) != 0U) {
+        return "dynamics";
+    }
+    return (flags & ATTIQ_FLAG_NO_MODEL) != 0U ? "no model" : "gyro";
+}
+
+/* The estimate is for `now` even while a gyro's sample is overdue. */
+static void control(attiq_time now)
+{
+    attiq_estimate estimate;
+    (void)attiq_predict_estimate(&estimator, now, &estimate);
+    attiq_clear_flags(&estimator);
+    if (estimate.mode == ATTIQ_TRACKING || estimate.mode == ATTIQ_COASTING) {
+        point_with(&estimate, attiq_get_rate(&estimator), attiq_get_rate_sigma(&estimator),
+                   carrier_of(estimate.flags));
+    }
+}
+
 int main(void)
 {
     if (!start()) {
@@ -106,17 +171,9 @@ int main(void)
     }
     for (int tick = 1; tick <= TICKS; tick++) {
         const attiq_time now = wait_for_tick();
-        (void)attiq_add_gyro(&estimator, now, read_gyro());
-        if (tick % 10 == 0) {
-            add_directions(now);
-        }
+        add_samples(now);
         if (tick % 600 == 0) {
-            attiq_estimate estimate;
-            attiq_get_estimate(&estimator, &estimate);
-            attiq_clear_flags(&estimator);
-            if (estimate.mode == ATTIQ_TRACKING || estimate.mode == ATTIQ_COASTING) {
-                point_with(&estimate);
-            }
+            control(now);
         }
     }
     return 0;

@@ -12,11 +12,13 @@ from attiq.engines import Wanted, make_engine, native
 from attiq.engines.compare import result_mismatch
 from attiq.reference.estimator.checkpoint import checkpoint_of
 from attiq.settings import load_settings
+from attiq.settings.blocks import MAX_STATES, count_states
 from attiq.setup import plan
 from attiq.sim import simulate
 
 ENGINES = pytest.mark.parametrize("engine", ["c", "reference"])
 EVERYTHING = Wanted(details=True, covariance=True, digest=True)
+BODY = {"body": {"inertia": np.diag([0.09, 0.125, 0.055])}}
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +52,19 @@ def test_stopping_and_restoring_changes_no_bit(flight, filter, precision, engine
         assert result_mismatch(unbroken[stop:], rest, stop) is None
 
 
+@pytest.mark.parametrize("precision", ["f32", "f64"])
+def test_the_capacities_hold_the_largest_checkpoint_and_blob(precision):
+    learnt = {"noise": 0.1, "offset_sigma": 1, "matrix_sigma": 0.01}
+    vectors = {name: learnt | {"mounting_sigma": 0.01 * (name in "ab")} for name in "abcd"}
+    widths = {name + suffix: 3 for name in vectors for suffix in ("", "_ref")}
+    tables = BODY | {"vector": vectors, "estimator": {"field_sigma": 0.1}}
+    setup = plan(widths, load_settings(tables), precision=precision)
+    lib = native.module(precision).lib
+    assert count_states(setup.core) == MAX_STATES
+    assert len(make_engine("c", setup).save()) <= lib.ATTIQ_CHECKPOINT_CAPACITY
+    assert len(setup.blob) <= lib.ATTIQ_BLOB_CAPACITY
+
+
 def member_names(ffi, kind, path=""):
     if kind.kind == "array" and kind.item.kind == "struct":
         return member_names(ffi, kind.item, path)
@@ -60,16 +75,18 @@ def member_names(ffi, kind, path=""):
 
 def test_the_table_leaves_out_only_what_the_settings_give(flight):
     ffi = native.module("f32").ffi
-    learning = load_settings({"gyro": {"matrix_sigma": 0.01}})
+    learning = load_settings(BODY)
     estimator = make_engine("reference", plan(flight.log.widths, learning)).runner.estimator
     stored = {
-        "." + re.sub(r"\[\d\]|\.turn$|_state", "", name)
+        "." + re.sub(r"\[\d\]|\.turn$|_state|(?<=standby)\.factor", "", name)
         for name, _, _ in members(checkpoint_of(estimator))
     }
     missing = {
         name
         for name in member_names(ffi, ffi.typeof("attiq_estimator"))
-        if not any(re.match(rf"(\.motion|\.monitor)?{prefix}\b", name) for prefix in stored)
+        if not any(
+            re.match(rf"(\.motion(\.gyro)?|\.monitor)?{prefix}\b", name) for prefix in stored
+        )
     }
     derived = {".kind", ".motion.history.slot_duration", ".learnt.first", ".learnt.states"}
     assert missing == {".settings", ".filter", ".monitor.clock.is_restored", *derived}

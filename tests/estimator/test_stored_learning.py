@@ -13,8 +13,9 @@ from attiq.settings import load_settings
 from attiq.setup import plan
 
 STORED = Path(__file__).parent / "stored"
-SERIES = {"gyro": 3, "mag": 3, "sun": 3, "pos": 3, "star_q": 4}
+SERIES = {"gyro": 3, "mag": 3, "sun": 3, "pos": 3, "star_q": 4, "wheels": 3, "dipole": 3}
 TRUE_OFFSET = [5, -8, 3]
+TRUE_DIPOLE = [0.0016, -0.0008, -0.0235]
 SAVED_AT = 1_772_323_800 * 10**9
 
 
@@ -40,3 +41,5 @@ def test_the_checkpoint_holds_what_was_learnt(engine):
     assert set(result.learnt) == {"gyro", "mag", "sun", "star"}
     assert result.learnt["mag"].offset[0] == pytest.approx(TRUE_OFFSET, abs=0.3)
     assert result.learnt["mag"].offset_sigma.max() < 0.3
+    assert result.body.dipole[0] == pytest.approx(TRUE_DIPOLE, abs=7e-3)
+    assert result.body.dipole_sigma.max() < 3e-3

@@ -6,11 +6,11 @@ filters under test. Leading axes of the arguments are independent runs.
 
 import numpy as np
 
+_BY_AXIS = np.cross(np.eye(3), np.eye(3)[:, None]).reshape(3, 9)
+
 
 def cross_matrix(v):
-    x, y, z = np.moveaxis(v, -1, 0)
-    o = np.zeros_like(x)
-    return np.stack([o, -z, y, z, o, -x, -y, x, o], axis=-1).reshape(*v.shape, 3)
+    return (v @ _BY_AXIS).reshape(*v.shape, 3)
 
 
 def transposed(m):

@@ -46,16 +46,27 @@ class Run:
         return np.mean((self.error[:, steady] / self.sigma[:, steady]) ** 2, axis=(1, 2))
 
 
-def fly(scenario, seeds, *, learn=True, told=None, start_sigma=START_SIGMA, torque_noise=None):
+def fly(
+    scenario,
+    seeds,
+    *,
+    learn=True,
+    told=None,
+    start_sigma=START_SIGMA,
+    torque_noise=None,
+    rival=None,
+):
     """Without `learn` it is a plain EKF of six states. `told` is the scenario that it believes in,
     if that is not the one that is flown. With `torque_noise`, in N m √s, it leaves the gyro
     out and uses the body's dynamics. Of a list of scenarios with the same times and sensors, each
-    flies every seed, one scenario after another."""
+    flies every seed, one scenario after another. `rival` is called with each flight, so that
+    another filter need not simulate it again."""
     scenarios = scenario if isinstance(scenario, list) else [scenario]
-    scenarios = [replace(load_scenario(each), references="vectors") for each in scenarios]
+    scenarios = [load_scenario(each) for each in scenarios]
     told = scenarios[0] if told is None else load_scenario(told)
+    assert told.gyro.enabled or torque_noise is not None, "with no gyro, give a torque_noise"
     runs = list(product(scenarios, seeds))
-    seconds, series = _stacked(runs, with_dynamics=torque_noise is not None)
+    seconds, series = _stacked(runs, torque_noise is not None, rival)
     layout = Layout(start_sigma, learn)
     motion = (
         Gyro(layout, told.gyro) if torque_noise is None else RigidBody(layout, told, torque_noise)
@@ -85,14 +96,17 @@ def fly(scenario, seeds, *, learn=True, told=None, start_sigma=START_SIGMA, torq
     return Run(seconds, error.swapaxes(0, 1), np.sqrt(variance).swapaxes(0, 1), learnt)
 
 
-def _stacked(runs, with_dynamics):
+def _stacked(runs, with_dynamics, rival):
     """Each series by row, run and component. Rows are at the gyro's times."""
     series = {}
     for place, (scenario, seed) in enumerate(runs):
         assert not any(sensor.delay for sensor in scenario.sensors), "the yardstick knows no delays"
         flight = simulate(scenario, seed)
         assert np.allclose(np.diff(flight.seconds), scenario.gyro.interval), "sample with the gyro"
-        more = _for_dynamics(flight, seed) if with_dynamics else {}
+        if rival:
+            rival(flight)
+        sky = World(scenario, seed).sky
+        more = _references(flight, sky) | (_for_dynamics(flight, sky) if with_dynamics else {})
         for name, values in {**flight.log.series, **more}.items():
             if name not in series:
                 series[name] = np.full((len(values), len(runs), values.shape[1]), np.nan)
@@ -100,15 +114,31 @@ def _stacked(runs, with_dynamics):
     return flight.seconds, series
 
 
-def _for_dynamics(flight, seed):
-    sky = World(flight.scenario, seed).sky
+def _references(flight, sky):
+    """Those that the log leaves to the models on board."""
+    models = {"field": sky.field, "sun": lambda seconds: sky.sun(seconds)[0]}
+    return {
+        f"{name}_ref": models[sensor.source](flight.seconds)
+        for name, sensor in flight.scenario.vector.items()
+        if f"{name}_ref" not in flight.log.series
+    }
+
+
+def _for_dynamics(flight, sky):
+    series, none = flight.log.series, np.zeros((len(flight.log), 3))
     return {
         "up": sky.position(flight.seconds) / flight.scenario.orbit.radius,
         "field": sky.field(flight.seconds) * 1e-6,
-        "wheels": flight.wheels,
-        "dipole": flight.dipole,
+        "wheels": _on_every_row(flight.seconds, series.get("wheels", none)),
+        "dipole": series.get("dipole", none),
         "true_rate": flight.dynamics.rate,
     }
+
+
+def _on_every_row(seconds, values):
+    """Straight from each sample to the next."""
+    read = np.isfinite(values).all(axis=1)
+    return np.column_stack([np.interp(seconds, seconds[read], axis) for axis in values[read].T])
 
 
 class Ekf:

@@ -23,7 +23,7 @@ class RigidBody:
         body = scenario.body
         self._inertia, moments = np.array(body.inertia), np.diag(body.inertia)
         self._gradient = 3 * (2 * np.pi / scenario.orbit.period) ** 2 * body.gravity_gradient
-        layout.walk[:3] = scenario.wheels.noise * np.sqrt(scenario.gyro.interval) / moments
+        layout.walk[:3] = scenario.wheels.noise * np.sqrt(scenario.wheel_interval) / moments
         layout.add("momentum", 3, START_RATE_SIGMA * moments, torque_noise)
         layout.learn("dipole", 3, body.dipole_sigma)
         layout.learn("inertia", 6, body.inertia_sigma * np.sqrt(np.outer(moments, moments))[UPPER])
@@ -62,7 +62,8 @@ class RigidBody:
     def _slope(self, motion, samples, inertia, inverse, dipole):
         _, rate, up, field = self._in_body(motion, samples, inverse)
         slope = transposed(cross_matrix(rate)) @ motion
-        slope[..., 3] += self._gradient * np.cross(up, times(inertia, up)) + np.cross(dipole, field)
+        gravity = self._gradient * times(cross_matrix(up), times(inertia, up))
+        slope[..., 3] += gravity + times(cross_matrix(dipole), field)
         return slope
 
     def _jacobian(self, state, motion, samples, inertia, inverse, dipole):

@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import cumulative_simpson
 from scipy.spatial.transform import Rotation
 
+from attiq.sim import flight as flying
 from attiq.sim import load_scenario, simulate
 from support import sky
 
@@ -116,17 +117,73 @@ def test_torquers_drain_the_momentum_with_the_dipole_that_is_reported(kind):
     flight = fly(kind, duration="1 orbit", torquers=torquers, wheels={"momentum": stored})
     held, field = momentum(flight), flight.log.series["mag"] * 1e-6
     assert np.linalg.norm(held[-1]) < 0.3 * np.linalg.norm(held[0])
-    assert np.abs(flight.dipole).max() == pytest.approx(0.05)
-    assert not np.any(np.flatnonzero(np.diff(flight.dipole[:, 1])) % 10 != 9)
-    before = attitude(flight)[:-1].apply(np.cross(flight.dipole[:-1], field[:-1]))
-    after = attitude(flight)[1:].apply(np.cross(flight.dipole[:-1], field[1:]))
+    dipole = flight.log.series["dipole"]
+    assert np.abs(dipole).max() == pytest.approx(0.05)
+    assert not np.any(np.flatnonzero(np.diff(dipole[:, 1])) % 10 != 9)
+    before = attitude(flight)[:-1].apply(np.cross(dipole[:-1], field[:-1]))
+    after = attitude(flight)[1:].apply(np.cross(dipole[:-1], field[1:]))
     np.testing.assert_allclose(np.diff(held, axis=0), (before + after) / 2, atol=2e-9)
 
 
 def test_tachometers_are_noisy_and_read_with_the_gyro():
     flight = fly("slews", wheels={"noise": 1e-5}, vector={"mag": {"phase": 0.5}})
-    np.testing.assert_array_equal(~np.isnan(flight.wheels[:, 0]), flight.log.has_sample("gyro"))
-    assert np.nanstd(flight.wheels - flight.dynamics.wheels) == pytest.approx(1e-5, rel=0.03)
+    np.testing.assert_array_equal(flight.log.has_sample("wheels"), flight.log.has_sample("gyro"))
+    error = flight.log.series["wheels"] - flight.dynamics.wheels
+    assert np.nanstd(error) == pytest.approx(1e-5, rel=0.03)
+
+
+def times_of(flight, series):
+    return flight.seconds[flight.log.has_sample(series)].tolist()
+
+
+@pytest.mark.parametrize(
+    ("kind", "more", "logged"),
+    [
+        ("tumble", {}, set()),
+        ("tumble", {"torquers": {}}, {"dipole"}),
+        ("tumble", {"wheels": {"momentum": [0, 1e-3, 0]}}, {"wheels"}),
+        ("tumble", {"wheels": {"noise": 1e-6}}, {"wheels"}),
+        ("inertial", {}, {"wheels"}),
+    ],
+)
+def test_the_log_holds_the_actuators_that_the_body_has(kind, more, logged):
+    flight = fly(kind, duration=3, rate="0.1 deg/s", **more)
+    assert flight.log.series.keys() == {"gyro", "mag", "pos", "true_q", *logged}
+
+
+def test_each_command_of_the_torquers_has_a_row():
+    flight = fly("nadir", duration=6, torquers={"interval": 2.5})
+    changes = np.diff(flight.log.series["dipole"], axis=0).any(axis=1)
+    assert flight.seconds[1:][changes].tolist() == [2.5, 5]
+
+
+@pytest.mark.parametrize(("interval", "spacing"), [(0.1, 1), (0.3, 0.9), (2, 2)])
+def test_a_body_has_a_position_and_a_date_with_trackers_alone(interval, spacing):
+    sensors = {"gyro": {"interval": interval}, "vector": {}, "tracker": {"star": {}}}
+    flight = fly("inertial", duration=10, **sensors)
+    assert times_of(flight, "pos") == pytest.approx(np.arange(0, 10.01, spacing))
+    assert flight.log.time[0] == flight.scenario.orbit.epoch
+    for references in ("vectors", "none"):
+        assert "pos" not in fly("inertial", duration=1, references=references).log.series
+
+
+def test_the_tachometers_interval_leaves_the_other_sensors_alone(monkeypatch):
+    monkeypatch.setattr(flying, "STRETCH", 8)
+    noisy = {"duration": 20, "gyro": {"interval": 1}, "vector": {"mag": {}}}
+    usual, fast = fly("nadir", **noisy), fly("nadir", wheels={"interval": 0.25}, **noisy)
+    assert times_of(fast, "wheels") == np.arange(0, 20.1, 0.25).tolist()
+    for name in ("gyro", "mag", "pos"):
+        np.testing.assert_array_equal(fast.log.series[name][::4], usual.log.series[name])
+
+
+def test_without_a_gyro_the_rest_of_the_flight_is_the_same():
+    noisy = {"duration": 20, "vector": {"mag": {}}, "wheels": {"noise": 1e-6, "interval": 4}}
+    usual, without = fly("nadir", **noisy), fly("nadir", gyro=QUIET | {"enabled": False}, **noisy)
+    assert usual.log.series.keys() - without.log.series.keys() == {"gyro"}
+    np.testing.assert_array_equal(without.log.time, usual.log.time)
+    for name, values in without.log.series.items():
+        np.testing.assert_array_equal(values, usual.log.series[name])
+    assert "gyro" not in {*without.settings, *without.calibration}
 
 
 def test_the_inertia_and_the_dipole_are_drawn():

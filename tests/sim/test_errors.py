@@ -136,7 +136,8 @@ def test_the_panels_field_follows_the_sunlight_on_each_face():
 
 def test_the_torquers_field_follows_their_dipole():
     flight = fly_magnetometer(600, {"torquer_field": 10}, body=UNKIND["body"], torquers={})
-    per_dipole, residual, *_ = np.linalg.lstsq(flight.dipole, flight.calibration["mag"].offset)
+    dipole = flight.log.series["dipole"]
+    per_dipole, residual, *_ = np.linalg.lstsq(dipole, flight.calibration["mag"].offset)
     assert residual.max() < 1e-18
     assert 4 < per_dipole.std() < 16
 

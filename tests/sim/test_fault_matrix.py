@@ -13,7 +13,9 @@ from scipy.spatial.transform import Rotation
 
 from attiq import Flag, InputError, Mode, Status, estimate_log
 from attiq.analysis.score import attitude_error
-from attiq.core.result import Result, SensorReports
+from attiq.core.codes import Use
+from attiq.core.result import Health, Result, SensorReports
+from attiq.settings import load_settings
 from attiq.sim import flight as flying
 from attiq.sim import simulate
 from attiq.sim.campaign import FaultCell, load_campaign, run_campaign, run_fault_matrix
@@ -23,6 +25,7 @@ from attiq.sim.campaign.matrix.outcome import judge
 from attiq.sim.campaign.matrix.strikes import Strike, strikes
 from attiq.sim.campaign.matrix.trace import trace_of
 from attiq.sim.campaign.matrix.usage import dropped
+from attiq.sim.tuning import suited
 
 SENSORS = {"gyro": {"interval": 1}, "vector": {"mag": {}}, "tracker": {"a": {}, "b": {}}}
 SCENARIO = {"duration": 1000, **SENSORS}
@@ -31,8 +34,8 @@ JUMP = Strike("a", "jump", 400, 300, ("a",))
 FLIGHT = simulate(SCENARIO)
 
 
-def made_up(flight=FLIGHT, *, wrong=(), sigma=0.01, untrusted=(), flags=(), **statuses):
-    """A perfect run, but for spans of time: (start, end), and the degrees, flag or status."""
+def made_up(flight=FLIGHT, *, wrong=(), sigma=0.01, untrusted=(), flags=(), uses=None, **statuses):
+    """A perfect run, but for spans of time: (start, end), and the degrees, flag, status or use."""
     count = len(flight.seconds)
 
     def over_time(usual, spans):
@@ -55,6 +58,10 @@ def made_up(flight=FLIGHT, *, wrong=(), sigma=0.01, untrusted=(), flags=(), **st
         over_time(Mode.TRACKING, [(*span, Mode.ACQUIRING) for span in untrusted]),
         over_time(0, flags),
         sensors=reports,
+        health={
+            name: Health(over_time(Use.USED, spans), *[nothing] * 3)
+            for name, spans in (uses or {}).items()
+        },
     )
     return trace_of(flight, result)
 
@@ -189,6 +196,27 @@ def test_every_sensor_gets_every_kind_that_applies():
     assert flips == ["a", "b"]
 
 
+NO_GYRO = {
+    "duration": 1000,
+    "body": {"inertia": np.eye(3)},
+    "motion": {"kind": "inertial"},
+    "gyro": {"enabled": False, "interval": 1},
+    "tracker": {"a": {}},
+}
+
+
+def test_the_wheels_are_struck_and_a_missing_gyro_is_not():
+    every, flight = planned(NO_GYRO, fault_from=0.4), simulate(NO_GYRO)
+    assert list(dict.fromkeys(sensor for sensor, _ in every)) == [None, "a", "pos", "wheels"]
+    judged = made_up(flight, uses={"wheels": refused(400, 720, Use.DROPPED)})
+    assert judge(judged, every["wheels", "jump"]).readmission == 20
+    assert judge(judged, every["a", "jump"]).dropped == {"wheels": 300}
+    unjudged = made_up(flight, flags=[(800, 801, Flag.RESTARTED)])
+    for sensor in ("wheels", "pos"):
+        run = judge(unjudged, every[sensor, "jump"])
+        assert (run.samples, run.readmitted, run.restarts, run.failures) == (300, None, 1, [])
+
+
 def test_each_run_is_the_one_that_would_be_flown_alone(monkeypatch):
     """Though they share a tumbling body's motion, and come in chunks."""
     monkeypatch.setattr(flying, "STRETCH", 70)
@@ -200,7 +228,8 @@ def test_each_run_is_the_one_that_would_be_flown_alone(monkeypatch):
     assert len(cells) == 2 * 11
     for cell in cells:
         flight = simulate(scenario | {"fault": [own, *cell.strike.faults]}, 3)
-        result = estimate_log(flight.log, settings=flight.settings, filter=cell.filter)
+        settings = suited(load_settings(flight.settings), cell.filter)
+        result = estimate_log(flight.log, settings=settings, filter=cell.filter)
         error = attitude_error(result.quaternion, flight.log.series["true_q"]).total[100:140]
         assert cell.rms == pytest.approx(np.sqrt(np.mean(error**2)), rel=1e-5)
     for silent, late in zip(cells[1:11:2], cells[2:11:2], strict=True):

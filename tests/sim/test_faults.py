@@ -31,8 +31,7 @@ def _faults_span_several_stretches(monkeypatch):
 
 def readings(scenario):
     flight = simulate(scenario)
-    series = {name.removesuffix("_q"): values for name, values in flight.log.series.items()}
-    return series | {"wheels": flight.wheels}
+    return {name.removesuffix("_q"): values for name, values in flight.log.series.items()}
 
 
 @cache

@@ -123,6 +123,14 @@ def test_without_a_gyro_it_is_never_far_beyond_its_sigma(name):
     assert np.degrees(run.rms(0.5)).max() < 1
 
 
+def test_it_flies_a_log_with_no_gyro_and_slow_tachometers():
+    changes = {"duration": 900, "body.drag_area": 0, "wheels.interval": 2}
+    scenario = changed(read_tables(ROOT / "examples/scenarios/no_gyro.toml"), changes)
+    run = fly(scenario, range(6), torque_noise=1e-7)
+    assert {"dipole", "inertia", "mag.offset", "mag.matrix", "field"} < run.learnt.keys()
+    assert run.normalised(0.5).mean() < 2
+
+
 def test_it_learns_an_offset_that_misleads_a_plain_ekf():
     scenario = standard("field_sun_tumble", duration=900)
     learning, plain = fly(scenario, range(3)), fly(scenario, range(3), learn=False)

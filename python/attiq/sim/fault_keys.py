@@ -38,7 +38,7 @@ SENSOR_FAULTS: dict[str, Mapping[str, Size | None]] = {
     "wild": dict.fromkeys(DISPLACEMENTS)
     | {"gyro": Size(RATES, 10 * DEGREE), "wheels": Size(None, 0.01)},
     "misaligned": dict.fromkeys(DISPLACEMENTS, Size(ANGLES, 30 * DEGREE)),
-    "invalid": dict.fromkeys(("gyro", *VECTORS, "tracker")),
+    "invalid": dict.fromkeys(("gyro", *VECTORS, "tracker", "wheels")),
     "scale": dict.fromkeys(("gyro", *VECTORS, "position", "wheels"), Size(None, 0.03)),
     "drift": {"gyro": Size(RATES, 0.1 * DEGREE)},
     "flip": {"tracker": None},
@@ -52,12 +52,13 @@ OTHER_FAULTS = {
 
 def sensor_kinds(scenario: Scenario) -> dict[str, str]:
     """By name, for all that a fault can strike."""
-    kinds = {"gyro": "gyro"} | dict.fromkeys(scenario.tracker, "tracker")
+    kinds = {"gyro": "gyro"} if scenario.gyro.enabled else {}
     for name, vector in scenario.vector.items():
         kinds[name] = "magnetometer" if vector.source == "field" else "direction"
-    if scenario.located:
+    kinds |= dict.fromkeys(scenario.tracker, "tracker")
+    if scenario.has_position:
         kinds["pos"] = "position"
-    if scenario.body:
+    if scenario.has_wheels:
         kinds["wheels"] = "wheels"
     return kinds
 

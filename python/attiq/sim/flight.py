@@ -29,6 +29,10 @@ from attiq.sim.tuning import matching_settings
 
 # A stretch holds about this many samples of the fastest sensor. The noise depends on it.
 STRETCH = 2**16
+# It may hold this many times more of the tachometers', so that they leave the gyro's noise alone.
+TACHOMETER_ALLOWANCE = 16
+# A body's position is logged at least this often, in seconds, unless the gyro's interval is longer.
+POSITION_INTERVAL = 1.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Flight:
     seconds: Floats
     """The true time since the start, whatever the clock shows."""
     bias: Floats
-    """The gyro's true bias, in rad/s and body axes, without injected faults."""
+    """The gyro's true bias, in rad/s and body axes, without injected faults. NaN with no gyro."""
     calibration: Mapping[str, Calibration]
     """The truth of `gyro` and of each vector sensor, without injected faults."""
     mounting: Mapping[str, Floats]
@@ -48,11 +52,7 @@ class Flight:
     field_error: Floats
     """The true field less the IGRF, in µT and GCRF."""
     dynamics: Dynamics | None = None
-    """With a `[body]` only, as are `wheels` and `dipole`."""
-    wheels: Floats | None = None
-    """The wheels' momentum as read, in N m s and body axes. NaN where there is no sample."""
-    dipole: Floats | None = None
-    """The torquers' command from this row on, in A m²."""
+    """With a `[body]` only."""
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -68,11 +68,10 @@ def simulate(scenario: Scenario | ScenarioSource = None, seed: int = 0) -> Fligh
 
 def _joined(parts: list[Flight]) -> Flight:
     def rows(pieces: list[Any], *names: str) -> Any:
-        present = (name for name in names if getattr(pieces[0], name) is not None)
-        joined = {name: np.concatenate([getattr(p, name) for p in pieces]) for name in present}
+        joined = {name: np.concatenate([getattr(p, name) for p in pieces]) for name in names}
         return replace(pieces[0], **joined)
 
-    flight: Flight = rows(parts, "seconds", "bias", "field_error", "wheels", "dipole")
+    flight: Flight = rows(parts, "seconds", "bias", "field_error")
     return replace(
         flight,
         log=Log.concatenate(part.log for part in parts),
@@ -94,7 +93,10 @@ def chunks_in(world: World, *further: Fault) -> Iterator[Flight]:
     """With further faults of sensors. Flights in one world share the work on its true motion."""
     scenario = replace(world.scenario, fault=(*world.scenario.fault, *further))
     spacecraft = _Spacecraft(scenario, world)
-    shortest = min([scenario.gyro.interval, *(sensor.interval for sensor in scenario.sensors)])
+    intervals = [sensor.interval for sensor in scenario.sensors]
+    shortest = min(
+        scenario.gyro.interval, TACHOMETER_ALLOWANCE * scenario.wheel_interval, *intervals
+    )
     gyro_step = nanoseconds(scenario.gyro.interval)
     length = gyro_step * max(1, STRETCH * nanoseconds(shortest) // gyro_step)
     end = nanoseconds(scenario.duration) + 1
@@ -110,15 +112,37 @@ class _Spacecraft:
         self._trackers = {name: TrackerModel(world, name) for name in scenario.tracker}
         self._faults = Faults(scenario, world.seed)
 
-    def _samples(self, start: int, end: int) -> dict[str, Samples]:
-        """Of each sensor that goes in the log."""
+    def fly(self, start: int, end: int) -> Flight:
+        scenario, world = self._scenario, self._world
+        beats = stamps(scenario.gyro.interval, 0.0, start, end)
+        samples = self._samples(beats, start, end)
+        others = [each.time for each in samples.values() if each.time is not beats]
+        if scenario.torquers:
+            others.append(stamps(scenario.torquers.interval, 0.0, start, end))
+        time = _all_stamps(beats, others, scenario)
+        seconds, series = time / 1e9, self._series(samples, time)
+        dynamics = world.trajectory.dynamics
+        if dynamics and scenario.torquers:
+            series["dipole"] = np.ascontiguousarray(dynamics.dipole(seconds))
+        attitude, bias = self._attitude_and_bias(beats, time)
+        series["true_q"] = np.ascontiguousarray(attitude)
+        calibration = {"gyro": self._gyro.calibration(seconds)} if scenario.gyro.enabled else {}
+        calibration |= {name: vector.calibration(seconds) for name, vector in self._vectors.items()}
+        return Flight(
+            scenario,
+            Log(scenario.start + clock_readings(scenario.fault, time), series),
+            seconds,
+            bias,
+            calibration,
+            {name: tracker.mounting for name, tracker in self._trackers.items()},
+            world.field_error(seconds),
+            dynamics.truth(seconds) if dynamics else None,
+        )
+
+    def _samples(self, beats: Nanoseconds, start: int, end: int) -> dict[str, Samples]:
+        """Of each sensor that goes in the log. `beats` are the stamps at the gyro's interval."""
         scenario, read = self._scenario, self._faults.read
-        gyro = read("gyro", stamps(scenario.gyro.interval, 0.0, start, end), self._gyro.sample)
-        if scenario.gyro.range:
-            gyro.values = _clipped(gyro.values, scenario.gyro.range)
-        if scenario.gyro.increments:
-            gyro.values = gyro.values * scenario.gyro.interval
-        samples = {"gyro": gyro}
+        samples = {"gyro": self._gyro_samples(beats)} if scenario.gyro.enabled else {}
         for name, vector in scenario.vector.items():
             time = stamps(vector.interval, vector.phase, start, end)
             samples[name] = read(name, time, self._vectors[name].sample)
@@ -127,37 +151,30 @@ class _Spacecraft:
         for name, tracker in scenario.tracker.items():
             time = stamps(tracker.interval, tracker.phase, start, end)
             samples[name] = read(name, time, self._trackers[name].sample)
-        if scenario.located:
-            time = np.sort(np.concatenate([samples[name].time for name in scenario.located]))
-            samples["pos"] = read("pos", time[np.diff(time, prepend=-1) > 0], self._position.sample)
+        if scenario.has_wheels:
+            time = stamps(scenario.wheel_interval, 0.0, start, end)
+            samples["wheels"] = read("wheels", time, self._tachometers.sample)
+        if scenario.has_position:
+            time = _position_stamps(beats, [samples[n].time for n in scenario.located], scenario)
+            samples["pos"] = read("pos", time, self._position.sample)
         return samples
 
-    def fly(self, start: int, end: int) -> Flight:
-        scenario, samples = self._scenario, self._samples(start, end)
-        gyro, attitude, bias = samples["gyro"], self._gyro.attitude, self._gyro.bias
-        time = _all_stamps(gyro.time, [s.time for s in samples.values() if s is not gyro], scenario)
-        seconds = time / 1e9
-        if len(time) > len(gyro.time):
-            attitude = self._world.trajectory.attitude(seconds)
-            bias = bias[np.searchsorted(gyro.time, time, side="right") - 1]
-        series = self._series(samples, time) | {"true_q": np.ascontiguousarray(attitude)}
-        log = Log(scenario.start + clock_readings(scenario.fault, time), series)
-        calibration = {"gyro": self._gyro.calibration(seconds)}
-        calibration |= {name: vector.calibration(seconds) for name, vector in self._vectors.items()}
-        mounting = {name: tracker.mounting for name, tracker in self._trackers.items()}
-        field_error = self._world.field_error(seconds)
-        flight = Flight(scenario, log, seconds, bias, calibration, mounting, field_error)
-        return self._with_dynamics(flight, time, gyro.time)
+    def _gyro_samples(self, time: Nanoseconds) -> Samples:
+        gyro, samples = self._scenario.gyro, self._faults.read("gyro", time, self._gyro.sample)
+        if gyro.range:
+            samples.values = _clipped(samples.values, gyro.range)
+        if gyro.increments:
+            samples.values = samples.values * gyro.interval
+        return samples
 
-    def _with_dynamics(self, flight: Flight, time: Nanoseconds, read_at: Nanoseconds) -> Flight:
-        if not (dynamics := self._world.trajectory.dynamics):
-            return flight
-        truth = dynamics.truth(flight.seconds)
-        wheels = self._faults.read("wheels", read_at, self._tachometers.sample)
-        on_rows = _on_rows(time, wheels.time, wheels.values)
-        return replace(
-            flight, dynamics=truth, wheels=on_rows, dipole=dynamics.dipole(flight.seconds)
-        )
+    def _attitude_and_bias(self, beats: Nanoseconds, time: Nanoseconds) -> tuple[Floats, Floats]:
+        trajectory, gyro = self._world.trajectory, self._gyro
+        if not self._scenario.gyro.enabled:
+            return trajectory.attitude(time / 1e9), np.full((len(time), 3), np.nan)
+        if len(time) == len(beats):
+            return gyro.attitude, gyro.bias
+        latest = np.searchsorted(beats, time, side="right") - 1
+        return trajectory.attitude(time / 1e9), gyro.bias[latest]
 
     def _series(self, samples: dict[str, Samples], time: Nanoseconds) -> dict[str, Floats]:
         series = {}
@@ -174,10 +191,20 @@ def _clipped(rates: Floats, limit: float) -> Floats:
     return np.where(np.abs(rates) < 1e20, np.clip(rates, -limit, limit), rates)
 
 
-def _all_stamps(gyro: Nanoseconds, others: list[Nanoseconds], scenario: Scenario) -> Nanoseconds:
+def _position_stamps(
+    beats: Nanoseconds, located: list[Nanoseconds], scenario: Scenario
+) -> Nanoseconds:
+    step = nanoseconds(scenario.gyro.interval)
+    spacing = step * max(1, nanoseconds(POSITION_INTERVAL) // step)
+    for_the_body = [beats[beats % spacing == 0]] if scenario.body else []
+    time = np.sort(np.concatenate([*located, *for_the_body]))
+    return time[np.diff(time, prepend=-1) > 0]
+
+
+def _all_stamps(beats: Nanoseconds, others: list[Nanoseconds], scenario: Scenario) -> Nanoseconds:
     step = nanoseconds(scenario.gyro.interval)
     between = [time for time in others if (time % step).any()]
-    return np.unique(np.concatenate([gyro, *between])) if between else gyro
+    return np.unique(np.concatenate([beats, *between])) if between else beats
 
 
 def _on_rows(time: Nanoseconds, read_at: Nanoseconds, values: Floats) -> Floats:

@@ -6,12 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from attiq.core.errors import SettingsError
 from attiq.core.time import parse_utc
 from attiq.core.units import ANGLES, DEGREE, LENGTHS, TIMES, angles_per, factors
+from attiq.settings.inertia import inertia as read_inertia
 from attiq.settings.keys import KEYS
 from attiq.settings.schema import (
     Reader,
@@ -22,7 +20,6 @@ from attiq.settings.schema import (
     matrix,
     number,
     one_of,
-    refuse,
     several,
     switch,
     table_of,
@@ -55,21 +52,6 @@ def _drawn_vector(units: Mapping[str, float]) -> Reader:
 
 def magnitude(value: float | Vector) -> float:
     return math.hypot(*value) if isinstance(value, tuple) else value
-
-
-def is_physical(inertia: ArrayLike) -> bool:
-    least, middle, most = np.linalg.eigvalsh(np.asarray(inertia, dtype=np.float64))
-    return bool(least > 0 and most <= (least + middle) * (1 + 1e-9))
-
-
-def _read_inertia(value: Any, where: str) -> Any:
-    rows = several(3, several(3, _amount(low=-1e9)))(value, where)
-    if not np.array_equal(rows, np.transpose(rows)):
-        refuse(where, "symmetric", value)
-    if not is_physical(rows):
-        hint = ": each principal moment is positive, and at most the sum of the other two"
-        refuse(where, "one that a body can have", value, hint)
-    return rows
 
 
 def nonzero(count: int, *, normalise: bool) -> Reader:
@@ -129,7 +111,7 @@ class Environment:
 
 @dataclass(frozen=True)
 class Body:
-    inertia: Annotated[tuple[Vector, ...], _read_inertia]
+    inertia: Annotated[tuple[Vector, ...], read_inertia]
     inertia_sigma: Annotated[float, _amount(high=0.5)] = 0.0
     dipole_sigma: Amount = 0.0
     gravity_gradient: Annotated[bool, switch] = True
@@ -141,6 +123,7 @@ class Body:
 class Wheels:
     momentum: Triple = (0.0, 0.0, 0.0)
     noise: Amount = 0.0
+    interval: Annotated[float | None, _amount(TIMES, low=1e-4, high=3600)] = None
 
 
 @dataclass(frozen=True)
@@ -185,6 +168,7 @@ class GyroSensor:
     bias_instability: Rate = 0.0
     thermal_drift: DrawnRate = 0.0
     thermal_time: TimeConstant = 1000.0
+    enabled: Annotated[bool, switch] = True
 
 
 @dataclass(frozen=True)
@@ -317,12 +301,26 @@ class Scenario:
         return names if self.references == "position" else []
 
     @property
+    def has_position(self) -> bool:
+        """The torques on a body depend on where it is, as the field and the Sun do."""
+        return bool(self.located) or (self.body is not None and self.references == "position")
+
+    @property
+    def has_wheels(self) -> bool:
+        points = self.body is not None and not self.is_free_body
+        return points or any(self.wheels.momentum) or self.wheels.noise > 0
+
+    @property
+    def wheel_interval(self) -> float:
+        return self.wheels.interval or self.gyro.interval
+
+    @property
     def is_free_body(self) -> bool:
         """Whether the attitude follows from the torques, and is not given in closed form."""
         return self.body is not None and self.motion.kind == "tumble"
 
     @property
     def start(self) -> int:
-        """The first time stamp: Unix time where a sensor depends on the date, and else zero."""
-        dated = any(sensor.needs_orbit for sensor in self.vector.values())
+        """The first time stamp: Unix time where anything depends on the date, and else zero."""
+        dated = self.body or any(sensor.needs_orbit for sensor in self.vector.values())
         return self.orbit.epoch if dated else 0

@@ -10,6 +10,7 @@ from typing import Any
 
 from attiq.core.errors import SettingsError, suggestion
 from attiq.core.units import DEGREE, TIMES
+from attiq.log import ACTUATORS
 from attiq.settings.schema import any_table, is_list, list_of, number, table_of
 from attiq.settings.toml import read_toml
 from attiq.sim.fault_keys import read_fault
@@ -81,8 +82,11 @@ def load_scenario(source: Scenario | ScenarioSource = None) -> Scenario:
 def _check_sensors(scenario: Scenario) -> None:
     for name in scenario.vector.keys() & scenario.tracker.keys():
         raise SettingsError(f"{name} names both a vector and a tracker")
-    if scenario.body and "wheels" in [*scenario.vector, *scenario.tracker]:
-        raise SettingsError("with a [body], no other sensor may be named wheels")
+    for name in ACTUATORS:
+        if scenario.body and name in [*scenario.vector, *scenario.tracker]:
+            raise SettingsError(f"with a [body], no other sensor may be named {name}")
+    if not (scenario.gyro.enabled or scenario.sensors):
+        raise SettingsError("with gyro.enabled = false, the scenario needs a vector or a tracker")
     for group, sensors in (("vector", scenario.vector), ("tracker", scenario.tracker)):
         for name in scenario.settings.get(group, {}):
             _require_sensor(f"settings.{group}.{name}", name, sensors)

@@ -11,8 +11,9 @@ import numpy as np
 
 from attiq.core.arrays import Floats
 from attiq.core.rotations import unit
+from attiq.settings.inertia import why_impossible
 from attiq.sim.draws import stream
-from attiq.sim.keys import Body, Scenario, Torquers, is_physical
+from attiq.sim.keys import Body, Scenario, Torquers
 from attiq.sim.sky import Sky
 
 Components: TypeAlias = Sequence[Any] | Floats
@@ -76,7 +77,7 @@ def _draw_inertia(body: Body, random: np.random.Generator) -> Floats:
     sigma = body.inertia_sigma * np.sqrt(np.outer(moments, moments))
     while True:
         upper = np.triu(random.normal(0, sigma))
-        if is_physical(inertia := body.inertia + upper + np.triu(upper, 1).T):
+        if not why_impossible(inertia := body.inertia + upper + np.triu(upper, 1).T):
             return np.asarray(inertia)
 
 

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from attiq.core.codes import FilterKind
 from attiq.settings import Settings, load_settings
 from attiq.settings.typical import MAGNETOMETER_KEYS
+from attiq.setup import filter_named
 from attiq.sim.keys import GyroSensor, Scenario, VectorSensor, magnitude
 from attiq.sim.scenario import ScenarioSource, load_scenario
 
@@ -22,12 +24,7 @@ def matching_settings(scenario: Scenario | ScenarioSource = None) -> dict[str, A
     of each error that the seed draws. They hold nothing of what was drawn, or of the faults. The
     scenario's own `[settings]` are laid over them."""
     scenario = load_scenario(scenario)
-    noises = ("angle_random_walk", "rate_random_walk", "angle_noise")
-    gyro = _given(
-        scenario.gyro, *noises, "range", "increments", "mounting", "matrix", "matrix_sigma"
-    )
-    gyro["bias_sigma"] = _bias_sigma(scenario.gyro)
-    tables: dict[str, Any] = {"gyro": gyro}
+    tables: dict[str, Any] = {"gyro": _gyro_table(scenario.gyro)} if scenario.gyro.enabled else {}
     for name, vector in scenario.vector.items():
         given = _given(vector, "delay", "mounting", "matrix", "offset", "mounting_sigma")
         given = _vector_errors(vector) | given
@@ -37,16 +34,24 @@ def matching_settings(scenario: Scenario | ScenarioSource = None) -> dict[str, A
     for name, tracker in scenario.tracker.items():
         given = _given(tracker, "sigma", "delay", "mounting", "mounting_sigma")
         tables.setdefault("tracker", {})[name] = given
+    if scenario.body:
+        sigmas = {key: getattr(scenario.body, key) for key in ("inertia_sigma", "dipole_sigma")}
+        tables["body"] = _given(scenario.body, "inertia") | sigmas
     if estimator := _history(scenario) | _field_model(scenario):
         tables["estimator"] = estimator
     return dict(load_settings(tables).merged(scenario.settings).tables)
 
 
+def suited(settings: Settings, filter: str) -> Settings:
+    return settings if filter_named(filter) == FilterKind.QKF else without_learning(settings)
+
+
 def without_learning(settings: Settings) -> Settings:
-    """For a filter that learns no sensor's errors, and takes a magnetometer for a direction."""
+    """For a filter that learns nothing, has no body, and takes a magnetometer for a direction."""
     tables = deepcopy(dict(settings.tables))
+    tables.pop("body", None)
     sensors = [table for group in ("vector", "tracker") for table in tables.get(group, {}).values()]
-    for table in (tables["gyro"], *sensors):
+    for table in (tables.get("gyro", {}), *sensors):
         if table.get("noise"):
             table["sigma"] = table["noise"] / TYPICAL_FIELD
         for key in (*MAGNETOMETER_KEYS, "mounting_sigma"):
@@ -79,8 +84,10 @@ def _field_model(scenario: Scenario) -> dict[str, float]:
     return {"field_sigma": environment.field_sigma, "field_time": environment.field_time}
 
 
-def _bias_sigma(gyro: GyroSensor) -> float:
-    return math.hypot(magnitude(gyro.bias) / math.sqrt(3), gyro.bias_sigma)
+def _gyro_table(gyro: GyroSensor) -> dict[str, Any]:
+    noises = ("angle_random_walk", "rate_random_walk", "angle_noise")
+    given = _given(gyro, *noises, "range", "increments", "mounting", "matrix", "matrix_sigma")
+    return given | {"bias_sigma": math.hypot(magnitude(gyro.bias) / math.sqrt(3), gyro.bias_sigma)}
 
 
 def _given(sensor: object, *keys: str) -> dict[str, Any]:

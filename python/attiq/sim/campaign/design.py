@@ -7,11 +7,10 @@ from dataclasses import dataclass, field, replace
 from importlib import metadata
 from typing import Annotated, Any
 
-from attiq.core.codes import FilterKind
 from attiq.core.errors import SettingsError
 from attiq.core.types import NUMERICS_VERSION, PRECISIONS
 from attiq.core.units import ANGLES, DEGREE
-from attiq.settings import Settings, load_settings
+from attiq.settings import load_settings
 from attiq.settings.schema import any_table, is_list, number, one_of, table_of, whole
 from attiq.setup import Setup, filter_named, plan
 from attiq.sim.campaign.fingerprint import fingerprint
@@ -19,7 +18,7 @@ from attiq.sim.fault_keys import SENSOR_FAULTS
 from attiq.sim.flight import simulate
 from attiq.sim.keys import Scenario, Vector, nonzero
 from attiq.sim.scenario import ScenarioSource, changed, load_scenario, read_tables
-from attiq.sim.tuning import without_learning
+from attiq.sim.tuning import suited
 
 MOST_POINTS = 1000
 FAULT_KINDS = ("frozen", "stuck", "jump", "creep", "late", "wild", "intermittent")
@@ -122,11 +121,7 @@ def _points(tables: Mapping[str, Any], design: Design) -> Iterator[Point]:
         glimpse = simulate(replace(scenario, duration=0.0))
         series, settings = glimpse.log.widths, load_settings(glimpse.settings)
         setups = (
-            plan(series, _suited(settings, name), filter=name, precision=design.precision)
+            plan(series, suited(settings, name), filter=name, precision=design.precision)
             for name in design.filters
         )
         yield Point(swept, scenario, tuple(setups))
-
-
-def _suited(settings: Settings, filter: str) -> Settings:
-    return settings if filter_named(filter) == FilterKind.QKF else without_learning(settings)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from attiq.core.arrays import Floats
+from attiq.core.arrays import Floats, Mask
 from attiq.core.codes import Flag, Mode
 from attiq.core.result import Result
 from attiq.core.rotations import lengths, turn_between
 from attiq.engines import make_engine
+from attiq.log import Log
 from attiq.sim.campaign.design import Design, Point
 from attiq.sim.campaign.misleading import Misleading, is_misleading, is_trusted
 from attiq.sim.flight import Flight, simulate_chunks
@@ -30,6 +31,14 @@ def level_of(values: ArrayLike) -> NDArray[np.int64]:
 
 def value_of(levels: ArrayLike) -> Floats:
     return np.asarray(LOWEST * 10.0 ** (np.asarray(levels) / LEVELS_PER_DECADE))
+
+
+def is_restart(log: Log, result: Result) -> Mask:
+    """A flag stays up until the next gyro sample, unless the gyro is silent. It counts once."""
+    flagged = np.asarray((result.flags & int(Flag.RESTARTED)) != 0)
+    if "gyro" not in log.series or not flagged.any():
+        return flagged
+    return np.asarray(flagged & (log.has_sample("gyro") | (result.flags & int(Flag.GYRO_GAP) != 0)))
 
 
 @dataclass(frozen=True)
@@ -93,10 +102,7 @@ class _Scorer:
             self._add_consistency(error, result, mode == int(Mode.TRACKING))
             self._misleading = self._misleading or Misleading()
             self._misleading.add(seconds, is_misleading(error, result.sigma, trusted))
-        restarting = (result.flags & int(Flag.RESTARTED)) != 0
-        if restarting.any():
-            # A flag stays up until the next gyro sample, so that is where it is counted once.
-            self._restarts += int(np.count_nonzero(restarting & flight.log.has_sample("gyro")))
+        self._restarts += int(np.count_nonzero(is_restart(flight.log, result)))
 
         steady = slice(np.searchsorted(seconds, self._steady_from), None)
         total = total[steady]

@@ -137,6 +137,7 @@ def replay_commands(
         if not key.startswith("campaign."):
             simulate += ["--set", f"{key}={shown(value)}"]
     simulate += ["--seed", str(seed), "-o", "worst.csv", "--write-settings", "worst.toml"]
+    simulate += ["--filter", filter] if filter != "qkf" else []
     run = ["attiq", "run", "worst.csv", "--settings", "worst.toml", "--filter", filter]
     return [shlex.join(simulate), shlex.join([*run, "--precision", campaign.design.precision])]
 

@@ -19,7 +19,7 @@ class FaultOutcome:
     """Of one filter on one flight with one fault, in radians and seconds."""
 
     samples: int
-    """How many the suspects gave during the fault."""
+    """How many the suspects gave during the fault, or without any, the sensor that was struck."""
     settled: bool
     """Whether the last row before the fault was trusted."""
     misleading_time: float | None
@@ -59,11 +59,12 @@ def judge(trace: Trace, strike: Strike, silent: Trace | None = None) -> FaultOut
     watched = (strike.start, strike.end) if strike.sensor else (0.0, float(trace.seconds[-1]))
     waits = [readmission(trace, name, strike.end) for name in suspects]
     wait = max((each for each in waits if each is not None), default=None)
+    struck = suspects or [name for name in trace.fates if name == strike.sensor]
     limit = None
     if silent and strike.is_abrupt:
         limit = TIMES_SILENT * silent.rms(silent.between(strike.start, strike.end)) + MARGIN
     return FaultOutcome(
-        samples=sum(int(np.count_nonzero(trace.fates[name][during])) for name in suspects),
+        samples=sum(int(np.count_nonzero(trace.fates[name][during])) for name in struck),
         settled=bool(trace.trusted[: during.start][-1:].any()),
         misleading_time=trace.misleading_time,
         restarts=int(trace.restarted.sum()),

@@ -42,11 +42,11 @@ def strikes(scenario: Scenario, design: Design) -> list[Strike]:
     """First no fault. Each sensor then falls silent before its other faults."""
     start = round(design.fault_from * scenario.duration, 3)
     duration = round((design.fault_until - design.fault_from) * scenario.duration, 3)
-    found, targets = [Strike(None, NO_FAULT, start, duration, ())], sensor_kinds(scenario)
-    for sensor in ("gyro", *scenario.vector, *scenario.tracker, *targets.keys() & {"pos"}):
+    found = [Strike(None, NO_FAULT, start, duration, ())]
+    for sensor, target in sensor_kinds(scenario).items():
         suspects = tuple(scenario.located) if sensor == "pos" else (sensor,)
         for kind in dict.fromkeys((SILENT, *design.fault_kinds)):
-            if targets[sensor] in SENSOR_FAULTS[kind]:
+            if target in SENSOR_FAULTS[kind]:
                 found.append(Strike(sensor, kind, start, duration, suspects))
     return found
 
@@ -66,9 +66,11 @@ def check_matrix(campaign: Campaign) -> None:
         )
     for point in campaign.points:
         planned = strikes(point.scenario, design)
-        if planned[0].duration < 2 * point.scenario.gyro.interval:
+        gyro = point.scenario.gyro
+        if planned[0].duration < 2 * gyro.interval:
+            steps = "gyro samples" if gyro.enabled else "rows"
             raise SettingsError(
-                f"a fault of {planned[0].duration:g} s is shorter than two gyro samples: raise "
+                f"a fault of {planned[0].duration:g} s is shorter than two {steps}: raise "
                 "the duration, or move campaign.fault_from and campaign.fault_until apart"
             )
         for kind in set(design.fault_kinds) - {strike.kind for strike in planned}:

@@ -12,6 +12,7 @@ from attiq.core.codes import Flag, Status, Use
 from attiq.core.result import Result
 from attiq.core.rotations import lengths, turn_between
 from attiq.sim.campaign.misleading import is_misleading, is_trusted
+from attiq.sim.campaign.outcome import is_restart
 from attiq.sim.flight import Flight
 
 # Refusals that pass no judgement on the sensor.
@@ -35,7 +36,7 @@ class Trace:
     """None for a filter that has no sigma."""
     restarted: Mask
     fates: Mapping[str, NDArray[np.int8]]
-    """By sensor, the gyro too: the `Fate` of each row's sample."""
+    """By sensor, with the gyro, the position and the wheels: the `Fate` of each row's sample."""
 
     @property
     def steps(self) -> Floats:
@@ -61,19 +62,37 @@ def _gyro_is_unused(result: Result) -> Mask:
     return np.asarray(is_dropped | (result.flags & int(Flag.GYRO_REFUSED) != 0))
 
 
+def _wheel_fates(result: Result) -> NDArray[np.int_] | Fate:
+    """An estimator without a `[body]` passes no judgement on the wheels."""
+    if (health := result.health.get("wheels")) is None:
+        return Fate.EXCUSED
+    return np.where(health.use == Use.DROPPED, Fate.REFUSED, Fate.USED)
+
+
+def _fates(flight: Flight, result: Result) -> dict[str, NDArray[np.int8]]:
+    scenario = flight.scenario
+    if_sampled: dict[str, NDArray[np.int_] | Fate] = {}
+    if scenario.gyro.enabled:
+        if_sampled["gyro"] = np.where(_gyro_is_unused(result), Fate.REFUSED, Fate.USED)
+    for name, reports in result.sensors.items():
+        conditions = [reports.status == Status.OK, np.isin(reports.status, EXCUSES)]
+        if_sampled[name] = np.select(conditions, [Fate.USED, Fate.EXCUSED], Fate.REFUSED)
+    if scenario.has_position:
+        if_sampled["pos"] = Fate.EXCUSED
+    if scenario.has_wheels:
+        if_sampled["wheels"] = _wheel_fates(result)
+    fates = {}
+    for name, fate in if_sampled.items():
+        has_sample = flight.log.has_sample(f"{name}_q" if name in scenario.tracker else name)
+        fates[name] = np.where(has_sample, fate, Fate.NO_SAMPLE).astype(np.int8)
+    return fates
+
+
 def trace_of(flight: Flight, result: Result) -> Trace:
-    """Of a result without details, only the gyro's samples have fates."""
+    """Of a result without details, the vectors' and trackers' samples have no fates."""
     log = flight.log
     error, trusted = turn_between(log.series["true_q"], result.quaternion), is_trusted(result.mode)
-    has_sigma, has_gyro = not np.isnan(result.sigma).all(), log.has_sample("gyro")
-    gyro = np.where(_gyro_is_unused(result), Fate.REFUSED, Fate.USED)
-    fates = {"gyro": (gyro * has_gyro).astype(np.int8)}
-    for name, reports in result.sensors.items():
-        has_sample = log.has_sample(f"{name}_q" if name in flight.scenario.tracker else name)
-        conditions = [~has_sample, reports.status == Status.OK, np.isin(reports.status, EXCUSES)]
-        fate = np.select(conditions, [Fate.NO_SAMPLE, Fate.USED, Fate.EXCUSED], Fate.REFUSED)
-        fates[name] = fate.astype(np.int8)
-    # A flag stays up until the next gyro sample, so that is where it is counted once.
-    restarted = has_gyro & ((result.flags & int(Flag.RESTARTED)) != 0)
+    has_sigma = not np.isnan(result.sigma).all()
     misleading = is_misleading(error, result.sigma, trusted) if has_sigma else None
+    restarted, fates = is_restart(log, result), _fates(flight, result)
     return Trace(flight.seconds, lengths(error), trusted, misleading, restarted, fates)
