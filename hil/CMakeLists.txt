@@ -27,7 +27,7 @@ function(attiq_add_firmware name library)
     VERBATIM)
 endfunction()
 
-attiq_add_library(attiq_bench ${ATTIQ_PRECISION} QKF HQF ENVIRONMENT AHRS RUNNER)
+attiq_add_library(attiq_bench ${ATTIQ_PRECISION} QKF HQF ENVIRONMENT DYNAMICS AHRS RUNNER)
 target_compile_options(attiq_bench PRIVATE ${overrides})
 
 file(GLOB sources CONFIGURE_DEPENDS firmware/*.c)

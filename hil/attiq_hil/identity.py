@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import dataclass, fields
+from enum import IntFlag
 from typing import Any
 
 from attiq.cli.terminal import printable
@@ -21,6 +22,13 @@ _FAULTS = {
 }
 
 
+class Feature(IntFlag):
+    """What only some firmware has. firmware/link.c has the same list."""
+
+    DYNAMICS = 0x01
+    RATE_SIGMA = 0x02
+
+
 @dataclass(frozen=True)
 class Identity:
     """`capacity` is the longest message in bytes, and `buffer` the longest body."""
@@ -36,6 +44,7 @@ class Identity:
     damaged_requests: int
     buffer: int
     board: str
+    features: Feature
 
     @property
     def precision(self) -> str:
@@ -74,4 +83,6 @@ def identify(hello: bytes) -> Identity:
         zip((member.name for member in fields(Identity)), layout.unpack_from(hello), strict=False)
     )
     members.setdefault("buffer", members["capacity"] - HEADER_SIZE)  # version 1 has no pieces
-    return Identity(**members, board=printable(hello[layout.size :].decode(errors="replace")))
+    name, _, rest = hello[layout.size :].partition(b"\0")
+    features = Feature(int.from_bytes(rest[:4], "little"))
+    return Identity(**members, board=printable(name.decode(errors="replace")), features=features)

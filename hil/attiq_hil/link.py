@@ -19,6 +19,7 @@ LATEST_VERSION = 2
 REQUEST_HEADER = struct.Struct("<BH")
 HEADER_SIZE = REQUEST_HEADER.size + 1
 BITS_PER_BYTE = 10
+_GREETING = struct.pack("<H?", LATEST_VERSION, True)  # which asks for the features too
 
 STATE_LOST = (0x80, 0x81)  # the statuses for not started, and for out of sequence
 UNKNOWN_TAG = 0x82
@@ -68,7 +69,7 @@ class Link:
         while time.monotonic() < deadline:
             if not self._port.set_baud(next(bauds)):
                 continue
-            if reply := self._attempt(header, LATEST_VERSION.to_bytes(2, "little"), _HELLO_WAIT):
+            if reply := self._attempt(header, _GREETING, _HELLO_WAIT):
                 self._bauds = [self._port.baud]
                 return reply.body
         where = f"{self._port.name} at {' or '.join(map(str, self._bauds))} baud"

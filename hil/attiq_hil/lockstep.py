@@ -1,6 +1,6 @@
 """Feed two engines at once, and name the first bit in which they differ."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from attiq.core.result import Result
 from attiq.engines import Engine, Wanted
@@ -21,8 +21,7 @@ class Lockstep:
         """The target's results, up to the first row that differs. Do not go on after one does."""
         wanted, before = replace(wanted, digest=True), self.host.save()
         result, expected = self._target.process(log, wanted), self.host.process(log, wanted)
-        # The link carries neither of these. They follow from the state, which the digest covers.
-        result = replace(result, learnt=expected.learnt, health=expected.health)
+        result = _completed(result, expected)
         if seen := result_mismatch(result, expected, self.agreed):
             self.mismatch, rows = seen, seen.sample - self.agreed
             self.mismatch = self._in_the_state(log[: rows + 1], before, seen)
@@ -45,3 +44,10 @@ class Lockstep:
 
     def _compare_states(self, sample: int) -> Mismatch | None:
         return state_mismatch(self.host.setup, sample, self._target.save(), self.host.save())
+
+
+def _completed(sent: Result, hosts: Result) -> Result:
+    """What a board does not send follows from its state, which the digest covers."""
+    members = {member.name: getattr(sent, member.name) for member in fields(sent)}
+    lacking = (name for name, own in members.items() if own is None or not len(own))
+    return replace(sent, **{name: getattr(hosts, name) for name in lacking})

@@ -6,12 +6,13 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
+from numpy.lib.recfunctions import repack_fields
 from numpy.typing import NDArray
 
 from attiq.core.arrays import Mask
 from attiq.core.errors import InputError
 from attiq.core.types import VECTORS
-from attiq.engines.engine import GYRO_SLOT, Feed, Records
+from attiq.engines.engine import DIPOLE_SLOT, GYRO_SLOT, POSITION_SLOT, WHEELS_SLOT, Feed, Records
 from attiq_hil.identity import REFLASH
 
 
@@ -22,6 +23,9 @@ class Tag(IntEnum):
     VECTOR = 0x02
     REFERENCE = 0x03
     TRACKER = 0x04
+    WHEELS = 0x05
+    DIPOLE = 0x06
+    POSITION = 0x07
 
     ESTIMATE = 0x81
     TICKS = 0x82
@@ -31,6 +35,15 @@ class Tag(IntEnum):
     COVARIANCE = 0x86
     VECTOR_REPORT = 0x87
     TRACKER_REPORT = 0x88
+    RATE_SIGMA = 0x89
+
+
+_ONE_OF_A_KIND = {
+    GYRO_SLOT: (Tag.GYRO, 0),
+    WHEELS_SLOT: (Tag.WHEELS, 0),
+    DIPOLE_SLOT: (Tag.DIPOLE, 0),
+    POSITION_SLOT: (Tag.POSITION, 0),
+}
 
 
 @dataclass(frozen=True)
@@ -83,8 +96,9 @@ def outputs_of(records: Records, ticks: NDArray[np.uint32]) -> list[Output]:
     }
     for slot, reports in sorted(records.report.items()):
         arrays[_sensor(slot, Tag.VECTOR_REPORT, Tag.TRACKER_REPORT)] = reports
+    arrays[Tag.RATE_SIGMA, 0] = records.rate_sigma
     return [Output(Tag.ESTIMATE, 0, records.estimate, estimate)] + [
-        Output(*item, values, np.dtype((values.dtype, values.shape[1:])))
+        Output(*item, values, np.dtype((repack_fields(values.dtype), values.shape[1:])))
         for item, values in arrays.items()
         if values is not None
     ]
@@ -95,8 +109,7 @@ def _sensor(slot: int, vector: Tag, tracker: Tag) -> tuple[Tag, int]:
 
 
 def _samples(feed: Feed, real: np.dtype[Any]) -> Iterator[Samples]:
-    is_gyro = feed.slot == GYRO_SLOT
-    tag, index = (Tag.GYRO, 0) if is_gyro else _sensor(feed.slot, Tag.VECTOR, Tag.TRACKER)
+    tag, index = _ONE_OF_A_KIND.get(feed.slot) or _sensor(feed.slot, Tag.VECTOR, Tag.TRACKER)
     present = np.asarray(~np.isnan(feed.measured).all(axis=1))
     never = np.zeros_like(present)
     invalid = never if feed.valid is None else present & (feed.valid[:, 0] == 0)

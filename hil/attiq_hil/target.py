@@ -1,20 +1,17 @@
 """A board at the far end of a link, as an engine."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from attiq.core.codes import Status
 from attiq.core.errors import InputError
-from attiq.core.result import Result
-from attiq.engines.engine import ESTIMATES_ONLY, Engine, Records, Wanted, require_ok
+from attiq.engines.engine import Engine, Records, require_ok
 from attiq.log import Log
 from attiq.settings.blocks import count_states
 from attiq.setup import Setup
 from attiq_hil.dialect import Dialect, result_dtype, store
 from attiq_hil.durations import Durations
 from attiq_hil.errors import LinkError
-from attiq_hil.identity import identify
+from attiq_hil.identity import REFLASH, Feature, identify
 from attiq_hil.link import STATE_LOST, UNKNOWN_TAG, Kind, Link, Reply
 from attiq_hil.tags import UnknownTagError, outputs_of, samples_of
 from attiq_hil.version_1 import Version1
@@ -35,6 +32,12 @@ class TargetEngine(Engine):
         super().__init__(setup)
         self.identity = identify(link.hello())
         self.identity.require(setup.precision)
+        if setup.has_body and Feature.DYNAMICS not in self.identity.features:
+            raise InputError(
+                f"the settings have a [body], and the firmware on {self.identity.board} has no "
+                f"dynamics: remove that table, or {REFLASH}. Leave ATTIQ_WITH_DYNAMICS on, and "
+                f"give it at least {count_states(setup.core)} states"
+            )
         self.resets = 0
         self.step_time = Durations()
         self._dialect = _DIALECTS[self.identity.link_version](link, self.identity)
@@ -52,11 +55,11 @@ class TargetEngine(Engine):
             )
         require_ok(status, "settings blob")
 
-    def process(self, log: Log, wanted: Wanted = ESTIMATES_ONLY) -> Result:
-        """With no health, which the link does not carry."""
-        return replace(super().process(log, wanted), health={})
-
     def fill(self, log: Log, records: Records) -> None:
+        """Takes out of `records` what the board does not send, so the result lacks that."""
+        records.calibration, records.health, records.body = {}, {}, None
+        if Feature.RATE_SIGMA not in self.identity.features:
+            records.rate_sigma = None
         ticks = np.zeros(len(log), np.uint32)
         samples = samples_of(self.feeds(log), np.dtype(self.setup.real))
         outputs = outputs_of(records, ticks)

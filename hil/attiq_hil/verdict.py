@@ -5,6 +5,7 @@ from typing import Any
 
 from attiq_hil.durations import Durations
 from attiq_hil.errors import StoppedError
+from attiq_hil.identity import Feature
 from attiq_hil.link import BITS_PER_BYTE
 from attiq_hil.session import Session
 
@@ -56,6 +57,7 @@ def _target(session: Session) -> dict[str, Any] | None:
         "numerics_version": identity.numerics_version,
         "self_test_passed": not identity.self_test,
         "flushes_subnormals": identity.flushes_subnormals,
+        "dynamics": Feature.DYNAMICS in identity.features,
         "baud": identity.baud,
         "resets": session.target.resets,
         "step_time": _durations(session.target.step_time),

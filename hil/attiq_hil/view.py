@@ -13,6 +13,7 @@ from rich.text import Text
 from scipy.spatial.transform import Rotation
 
 from attiq.analysis.health import use_label
+from attiq.analysis.motion import Carrier, carriers
 from attiq.cli.terminal import err, printable
 from attiq.core.arrays import Reals
 from attiq.core.codes import Cause, Mode, Use
@@ -43,7 +44,9 @@ def _panel(session: Session) -> Panel:
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="bold")
     grid.add_column()
-    for row in [*(_estimate(session.latest) if session.latest else ()), *_lines(figures)]:
+    latest, target = session.latest, session.target
+    estimate = _estimate(latest, target.setup.has_gyro) if latest and target else ()
+    for row in [*estimate, *_lines(figures)]:
         grid.add_row(row[0], Text(printable(row[1])) if isinstance(row[1], str) else row[1])
     grid.add_row("compared", Text(_agreement(figures), "green"))
     if session.expected_rows:
@@ -52,17 +55,21 @@ def _panel(session: Session) -> Panel:
     return Panel(grid, title="attiq-hil", subtitle="Ctrl-C ends the run", width=width)
 
 
-def _estimate(latest: Result) -> Iterator[tuple[str, RenderableType]]:
+def _estimate(latest: Result, has_gyro: bool) -> Iterator[tuple[str, RenderableType]]:
     mode = Mode(latest.mode[0])
     yield "mode", Text(mode.name.lower(), _MODE_STYLES.get(mode, "bold yellow"))
+    carrier = Carrier(carriers(latest.flags)[0])
+    if has_gyro or carrier != Carrier.GYRO:
+        yield "motion", f"carried by {carrier.label}"
     yield "attitude", _angles(latest.quaternion[0])
     yield "", "  ".join(f"{n} {v:+.6f}" for n, v in zip("xyzw", latest.quaternion[0], strict=True))
-    for label, values, unit in (("sigma", latest.sigma, "°"), ("bias", latest.bias, "°/s")):
-        if not np.isnan(values).any():
+    turning = ("bias", latest.bias) if has_gyro else ("rate", latest.rate)
+    for label, values, unit in (("sigma", latest.sigma, "°"), (*turning, "°/s")):
+        if values is not None and not np.isnan(values).any():
             parts = zip("xyz", np.degrees(values[0]), strict=True)
             yield label, "  ".join(f"{axis} {value:8.3f}{unit}" for axis, value in parts)
     for name, health in latest.health.items():
-        if use := Use(health.use[0]):
+        if (use := Use(health.use[0])) and (has_gyro or name != "gyro"):
             cause = Cause(health.cause[0]).name.lower()
             yield "health", Text(printable(f"{name} is {use_label(use)}: {cause}"), "bold yellow")
 
@@ -95,6 +102,7 @@ def _lines(figures: dict[str, Any]) -> Iterator[tuple[str, str]]:
         target["precision"],
         f"self-test {'passed' if target['self_test_passed'] else 'FAILED'}",
         *["flushes subnormals"] * target["flushes_subnormals"],
+        *["built without dynamics"] * (not target["dynamics"]),
         _counts(target, "resets"),
     ]
     yield "target", ", ".join(notes)

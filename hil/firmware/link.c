@@ -20,6 +20,11 @@ enum {
     REPLY = 0x80
 };
 
+enum {
+    FEATURE_DYNAMICS = 0x01,
+    FEATURE_RATE_SIGMA = 0x02
+};
+
 #define KIND_MASK 0x0FU
 #define REPLY_HEADER_SIZE 4U
 
@@ -63,10 +68,18 @@ static bool flushes_subnormals(void)
     return half.bits == 0U;
 }
 
-/* The host gives the latest version that it speaks. One of version 1 gives nothing. */
+static uint32_t features(void)
+{
+    return (uint32_t)FEATURE_RATE_SIGMA |
+           ((ATTIQ_WITH_BODY != 0) ? (uint32_t)FEATURE_DYNAMICS : 0U);
+}
+
+/* The host gives the latest version that it speaks, and whether it reads the features. One of
+ * version 1 gives nothing. */
 static void greet(link_state *link, message *hello)
 {
     const uint32_t version = (take_u16(&hello->piece) >= 2U) ? 2U : 1U;
+    const bool reads_features = take_u8(&hello->piece) != 0U;
     cursor reply = begin_reply(link, hello, ATTIQ_OK);
     put_u16(&reply, version);
     put_u16(&reply, ATTIQ_NUMERICS_VERSION);
@@ -82,6 +95,10 @@ static void greet(link_state *link, message *hello)
     }
     for (const char *letter = board.name; *letter != '\0'; letter++) {
         put_u8(&reply, (uint8_t)*letter);
+    }
+    if (reads_features) {
+        put_u8(&reply, 0U);
+        put_u32(&reply, features());
     }
     frame_send(reply.bytes, reply.position);
 }
@@ -105,7 +122,8 @@ static link_status carry_out(link_state *link, const message *asked, cursor body
     case CONFIGURE:
         return (link_status)attiq_runner_configure(&link->runner, body.bytes, body.size);
     case STEP:
-        return (asked->in_pieces ? run_steps : run_version_1_steps)(&link->runner, body, reply);
+        return asked->in_pieces ? run_steps(&link->runner, body, reply)
+                                : run_version_1_steps(&link->runner, body, reply);
     case SAVE:
         return save(&link->runner, reply);
     case RESTORE:
@@ -113,6 +131,13 @@ static link_status carry_out(link_state *link, const message *asked, cursor body
     default:
         return ATTIQ_UNSUPPORTED;
     }
+}
+
+/* How much of the buffer a request and its reply may use. */
+static size_t capacity_for(const message *asked)
+{
+    const size_t whole = BUFFER_CAPACITY;
+    return ((asked->kind == STEP) && (STEP_CAPACITY < whole)) ? STEP_CAPACITY : whole;
 }
 
 /* The reply's body gets `room` bytes of the buffer, from `start` on. */
@@ -130,9 +155,9 @@ static link_status take_whole(link_state *link, const message *asked)
     const size_t room = MESSAGE_CAPACITY - REPLY_HEADER_SIZE;
     const cursor body = {&asked->piece.bytes[asked->piece.position], cursor_left(&asked->piece), 0U,
                          false};
+    const size_t capacity = capacity_for(asked);
     link->request = (cursor){0};
-    return answer(link, asked, body, 0U,
-                  (room < sizeof(link->buffer)) ? room : sizeof(link->buffer));
+    return answer(link, asked, body, 0U, (room < capacity) ? room : capacity);
 }
 
 static link_status take_piece(link_state *link, message *asked)
@@ -140,7 +165,7 @@ static link_status take_piece(link_state *link, message *asked)
     const size_t length = asked->length;
     link->reply = (cursor){0};
     link->started = link->started && (asked->kind != START);
-    const bool fits = length <= sizeof(link->buffer);
+    const bool fits = length <= capacity_for(asked);
     if (!fits || (cursor_left(&asked->piece) > (length - asked->offset))) {
         link->request = (cursor){0};
         return fits ? ATTIQ_CORRUPT : ATTIQ_NO_ROOM;
@@ -152,7 +177,7 @@ static link_status take_piece(link_state *link, message *asked)
         return ATTIQ_OK;
     }
     const cursor body = {link->buffer, length, 0U, false};
-    return answer(link, asked, body, length, sizeof(link->buffer) - length);
+    return answer(link, asked, body, length, capacity_for(asked) - length);
 }
 
 static bool is_in_turn(const link_state *link, const message *asked)

@@ -13,7 +13,6 @@ typedef struct {
     attiq_runner runner;
     bool started;
 
-    uint8_t buffer[BUFFER_CAPACITY]; /* a request's body, and behind it the reply's */
     uint8_t kind;
     cursor request; /* as far as its pieces have come */
     cursor reply;   /* the whole of it, at the piece that was last asked for */
@@ -22,6 +21,9 @@ typedef struct {
     bool has_answered;
     uint16_t sequence;    /* of the latest message that was taken */
     uint32_t message_crc; /* of that message, sequence number included */
+
+    /* A request's body, and behind it the reply's. It must come last: see STEP_CAPACITY. */
+    uint8_t buffer[BUFFER_CAPACITY];
 } link_state;
 
 /* Takes one byte from the host, and answers if it completes a message. */

@@ -4,7 +4,7 @@
 
 int main(void)
 {
-    static link_state link;
+    __attribute__((section(".below_stack"))) static link_state link;
     for (;;) {
         link_receive(&link, board_read());
     }

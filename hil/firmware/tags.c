@@ -44,6 +44,18 @@ bool take_sample(cursor *from, item sample, attiq_row *row)
         row->tracker[sample.index] = take_quat(from);
         mark(row, ATTIQ_VECTORS, sample);
         return true;
+    case TAG_WHEELS:
+        row->wheels = take_vec3(from);
+        mark(row, ATTIQ_WHEELS_BIT, sample);
+        return true;
+    case TAG_DIPOLE:
+        row->dipole = take_vec3(from);
+        mark(row, ATTIQ_DIPOLE_BIT, sample);
+        return true;
+    case TAG_POSITION:
+        row->position = take_vec3(from);
+        mark(row, ATTIQ_POSITION_BIT, sample);
+        return true;
     default:
         return false;
     }
@@ -113,6 +125,9 @@ bool put_output(cursor *to, item output, const outcome *result)
     case TAG_VECTOR_REPORT:
     case TAG_TRACKER_REPORT:
         put_report(to, estimator, output);
+        return true;
+    case TAG_RATE_SIGMA:
+        put_vec3(to, attiq_get_rate_sigma(estimator));
         return true;
     default:
         return false;

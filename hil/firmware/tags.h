@@ -10,7 +10,10 @@ enum {
     TAG_GYRO = 0x01,
     TAG_VECTOR = 0x02,
     TAG_REFERENCE = 0x03,
-    TAG_TRACKER = 0x04
+    TAG_TRACKER = 0x04,
+    TAG_WHEELS = 0x05,
+    TAG_DIPOLE = 0x06,
+    TAG_POSITION = 0x07
 };
 
 enum {
@@ -21,7 +24,8 @@ enum {
     TAG_BIAS_SIGMA = 0x85,
     TAG_COVARIANCE = 0x86,
     TAG_VECTOR_REPORT = 0x87,
-    TAG_TRACKER_REPORT = 0x88
+    TAG_TRACKER_REPORT = 0x88,
+    TAG_RATE_SIGMA = 0x89
 };
 
 /* A kind of sample or of output, and which sensor of that kind it concerns. */

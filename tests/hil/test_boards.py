@@ -1,8 +1,11 @@
 """Every board computes the host's bits."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
+from attiq.analysis.motion import Carrier, carriers
 from attiq.core.codes import Flag, Mode
 from attiq.core.errors import InputError
 from attiq.engines import Wanted, make_engine
@@ -15,10 +18,12 @@ from hil.rigs import (
     BOARDS,
     EVERYTHING,
     broad_slice,
+    dynamic_orbit,
     faulty_orbit,
     learning_orbit,
     lockstep_with_host,
     setup_for,
+    tracker_alone,
 )
 
 BUILDS = [
@@ -58,7 +63,8 @@ def test_no_bit_differs_with_every_state_in_use(emulate, connect, board, precisi
         settings = load_settings(settings).merged(fixed).tables
     setup = setup_for(log, settings, "qkf", precision)
     assert count_states(setup.core) == (find_board(board).max_states or 36)
-    target, both = lockstep_with_host(connect(emulate(board, precision, flags).port), setup)
+    link = connect(emulate(board, precision, flags).port)
+    target, both = lockstep_with_host(link, setup)
     both.process(log, Wanted())
     assert (both.mismatch, both.agreed, target.resets) == (None, len(log), 0)
 
@@ -68,6 +74,46 @@ def test_no_bit_differs_with_every_state_in_use(emulate, connect, board, precisi
     assert (learnt["gyro"].matrix[-1] != np.eye(3)).all(), "only open blocks move it"
     target.restore(host.save())
     assert target.save() == host.save()
+
+    for log, settings in (dynamic_orbit(), tracker_alone()):
+        target, both = lockstep_with_host(link, setup_for(log, settings, "qkf", precision))
+        both.process(log[:110], Wanted())
+        target.restore(target.save())
+        both.host.restore(both.host.save())
+        both.process(log[110:120], EVERYTHING)
+        both.process(log[120:], Wanted())
+        assert (both.mismatch, both.agreed, target.resets) == (None, len(log), 0)
+
+
+def test_the_largest_checkpoint_outlasts_steps_that_borrow_its_buffer(emulate, connect):
+    log, settings = dynamic_orbit()
+    settings = load_settings(settings).merged({"tracker": {"star": {"mounting_sigma": 0.002}}})
+    setup = setup_for(log, settings.tables, "qkf")
+    assert count_states(setup.core) == find_board("cortex-m0").max_states
+    target, both = lockstep_with_host(connect(emulate("cortex-m0").port), setup)
+    for rows in log[:20].chunks(10):
+        both.process(rows, EVERYTHING)
+        assert target.save() == both.host.save()
+        for engine in (target, both.host):
+            engine.restore(both.host.save())
+    assert (both.mismatch, both.agreed, target.resets) == (None, 20, 0)
+
+
+def test_the_flights_without_a_gyro_reach_each_input_and_each_model():
+    log, settings = dynamic_orbit()
+    setup = setup_for(log, settings, "qkf")
+    result = make_engine("c", setup).process(log)
+    turns = [Carrier(own).label for own, _ in groupby(carriers(result.flags))]
+    assert turns == ["gyro", "dynamics", "no model", "dynamics", "gyro"]
+    assert {"wheels", "dipole", "pos"} <= {
+        name for name in log.series if log.has_sample(name).any()
+    }
+
+    log, settings = tracker_alone()
+    result = make_engine("c", setup_for(log, settings, "qkf")).process(log)
+    is_empty = ~log.has_sample("star_q")
+    assert is_empty[-2]
+    assert (result.quaternion[-2] != result.quaternion[-3]).any(), "an empty row moves the time on"
 
 
 def test_a_board_with_too_few_states_says_so(emulate, connect):

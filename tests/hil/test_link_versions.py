@@ -16,8 +16,6 @@ from attiq_hil.version_2 import IN_PIECES
 from hil.conversation import RATE, converse, log_and_setup, stored
 from hil.rigs import EVERYTHING, PATIENCE, faulty_orbit, lockstep_with_host, setup_for
 
-LAST_RECORDED_TAG = Tag.TRACKER_REPORT
-
 
 def message(frame):
     (only,) = frames.Parser().feed(frame)
@@ -46,16 +44,11 @@ class RecordedBoard:
 
 @pytest.fixture
 def as_recorded(monkeypatch):
-    """The numerics, the blob and the list of outputs have versions of their own."""
+    """The numerics and the blob have versions of their own."""
     log, setup = log_and_setup()
     blob = message(stored(1)[1][0])[REQUEST_HEADER.size :]
-
-    def recorded_outputs(*given):
-        return [each for each in tags.outputs_of(*given) if each.tag <= LAST_RECORDED_TAG]
-
     monkeypatch.setattr(identity, "NUMERICS_VERSION", 1)
     monkeypatch.setattr(type(setup), "blob", blob)
-    monkeypatch.setattr(target, "outputs_of", recorded_outputs)
     return log, setup
 
 
@@ -68,6 +61,7 @@ def test_the_host_holds_each_recorded_conversation(as_recorded):
         outcomes.append(converse(engine, log))
         assert not board.left
         assert (engine.identity.link_version, engine.identity.board) == (version, "stm32f405")
+        assert not engine.identity.features
     (first, first_checkpoint), (second, second_checkpoint) = outcomes
     assert result_mismatch(first, second) is None
     assert first_checkpoint == second_checkpoint

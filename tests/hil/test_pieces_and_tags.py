@@ -14,9 +14,22 @@ from attiq_hil.link import STATE_LOST, UNKNOWN_TAG, Kind
 from attiq_hil.tags import Tag
 from attiq_hil.target import TargetEngine
 from attiq_hil.version_2 import IN_PIECES, Version2
-from hil.rigs import EVERYTHING, Cable, Noise, faulty_orbit, lockstep_with_host, setup_for
+from hil.rigs import (
+    EVERYTHING,
+    Cable,
+    Noise,
+    dynamic_orbit,
+    faulty_orbit,
+    lockstep_with_host,
+    setup_for,
+)
 
-SHORT_MESSAGES = ("rv32", "f32", ("-DMESSAGE_CAPACITY=64", "-DBUFFER_CAPACITY=16384"))
+# One build serves for both.
+SHORT_MESSAGES = NO_DYNAMICS = (
+    "rv32",
+    "f32",
+    ("-DMESSAGE_CAPACITY=64", "-DBUFFER_CAPACITY=16384", "-DATTIQ_WITH_DYNAMICS=0"),
+)
 WANTED = bytes([1, Tag.ESTIMATE, 0])
 GYRO = struct.pack("<BB3f", Tag.GYRO, 0, 0.1, 0.2, 0.3)
 
@@ -134,6 +147,21 @@ def test_the_board_names_every_item_that_it_lacks_and_applies_nothing(started):
         reply = board.ask(Kind.STEP, b"\1" + item + row(GYRO) if item[0] & 0x80 else as_sample)
         assert (reply.status, reply.body) == (UNKNOWN_TAG, item)
     assert state() == before
+
+
+def test_a_batch_stays_out_of_what_the_stack_borrows(started):
+    board, state = started("cortex-m0")
+    before, rows = state(), [row(GYRO, time=10**8 * i) for i in range(1, 51)]
+    for too_long in (b"\0" + b"".join(rows), WANTED + b"".join(rows[:16])):
+        assert board.ask(Kind.STEP, too_long).status == Status.NO_ROOM
+    assert state() == before
+    assert board.ask(Kind.STEP, WANTED + b"".join(rows[:15])).status == Status.OK
+
+
+def test_the_user_hears_that_the_board_lacks_the_dynamics(emulate, connect):
+    setup = setup_for(*dynamic_orbit(), "qkf")
+    with pytest.raises(InputError, match=r"have a \[body\], and the firmware on rv32 has no dyn"):
+        TargetEngine(setup, connect(emulate(*NO_DYNAMICS).port))
 
 
 def test_the_user_hears_of_a_sample_that_the_board_lacks(emulate, connect, monkeypatch, orbit):

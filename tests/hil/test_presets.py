@@ -10,7 +10,7 @@ from attiq_hil.emulator import Emulator
 from hil.rigs import (
     BOARDS,
     board_with_tools,
-    faulty_orbit,
+    dynamic_orbit,
     lockstep_with_host,
     setup_for,
 )
@@ -44,7 +44,7 @@ def test_a_preset_builds_the_library_and_working_firmware(stack, connect, tmp_pa
     assert "warning" not in output.lower()
     assert 10_000 < (tmp_path / "firmware.bin").stat().st_size < 256 * 1024
 
-    log, settings = faulty_orbit()
+    log, settings = dynamic_orbit()
     emulator = stack.enter_context(Emulator(board, tmp_path / "firmware.elf"))
     _, both = lockstep_with_host(connect(emulator.port), setup_for(log, settings, "qkf"))
     both.process(log[:50], Wanted())

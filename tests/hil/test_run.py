@@ -23,9 +23,11 @@ from hil.rigs import (
     PATIENCE,
     Imu,
     board_with_tools,
+    dynamic_orbit,
     faulty_orbit,
     setup_for,
     sketch_lines,
+    tracker_alone,
     verdict_in,
     written_by_attiq_run,
 )
@@ -119,6 +121,17 @@ def test_the_options_of_attiq_run_give_its_files(bench, cli, tmp_path, orbit_fil
     assert (tmp_path / "out.csv").read_bytes() == written_by_attiq_run(cli, tmp_path, *options)
 
 
+def test_a_log_with_no_gyro_gives_the_file_of_attiq_run(bench, cli, tmp_path):
+    write_log(tmp_path / "star.csv", [tracker_alone()[0]])
+    done = bench("run", "star.csv", "--details", "--emulate", "rv32", *OUTPUTS)
+    assert done.status == 0, done.err
+    written = (tmp_path / "out.csv").read_bytes()
+    assert written == written_by_attiq_run(cli, tmp_path, "star.csv", "--details")
+    assert "carried by no model" in done.out
+    assert "bias" not in done.out
+    assert verdict_in(tmp_path)["target"]["dynamics"]
+
+
 def test_it_smooths_and_reports(bench, cli, tmp_path, orbit_file):
     options = [*orbit_file, "--smooth"]
     done = bench("run", *options, "--report", "page.html", "--emulate", "stm32f405", *OUTPUTS)
@@ -149,6 +162,23 @@ def test_health_is_the_hosts_and_the_sensors_flag_crosses_the_link(emulate, conn
     screen.print(live_view(session).renderable)
     assert "star is dropped: frozen" in screen.file.getvalue()
     assert session.target.process(log[:1], Wanted(details=True)).health == {}
+
+
+@pytest.mark.parametrize(
+    ("flight", "shown", "hidden"),
+    [
+        (dynamic_orbit, ["carried by dynamics", "bias", "gyro is dropped"], []),
+        (tracker_alone, ["carried by no model", "rate"], ["bias", "gyro"]),
+    ],
+)
+def test_the_live_view_says_what_carries_the_attitude(emulate, connect, flight, shown, hidden):
+    log, settings = flight()
+    session = Session("c", emulated=True)
+    session.begin(setup_for(log, settings, "qkf"), connect(emulate("rv32").port), None)
+    session.compare([log[:90]], Wanted(details=True), lambda *_: None)
+    screen = Console(file=io.StringIO(), width=100)
+    screen.print(live_view(session).renderable)
+    assert [text for text in shown + hidden if text in screen.file.getvalue()] == shown
 
 
 def test_the_live_view_shows_the_estimate_and_the_counts(emulate, connect):

@@ -1,4 +1,5 @@
-/* Included by each board's script, once that has defined the regions CODE and RAM. */
+/* Included by each board's script, once that has defined the regions CODE and RAM, and perhaps
+ * least_stack. */
 ENTRY(reset)
 
 SECTIONS
@@ -21,6 +22,7 @@ SECTIONS
     .bss (NOLOAD) : ALIGN(8) {
         bss_start = .;
         *(.bss .bss.* .sbss .sbss.* COMMON)
+        *(.below_stack)
         . = ALIGN(8);
         bss_end = .;
     } > RAM
@@ -28,5 +30,6 @@ SECTIONS
     /DISCARD/ : { *(.eh_frame .note .note.*) }
 
     stack_top = ORIGIN(RAM) + LENGTH(RAM);
-    ASSERT(stack_top >= bss_end + 4K, "less than 4 KiB of RAM is left for the stack")
+    ASSERT(stack_top >= bss_end + (DEFINED(least_stack) ? least_stack : 4K),
+           "too little RAM is left for the stack")
 }

@@ -16,7 +16,8 @@ uint8_t *copy_of(const uint8_t *bytes, size_t size);
 /* Mends the CRC of each record, which would otherwise stop nearly every mutation at the door. */
 void reseal(uint8_t *records, size_t size);
 
-/* Runs some rows with every sensor, and requires each estimate to be finite. */
+/* Runs some rows with every input, through a silence of the gyro. Each output must be finite, and
+ * the state that is left must restore. */
 void exercise(attiq_runner *runner);
 
 #endif
