@@ -73,6 +73,47 @@ def learning_orbit() -> Flight:
     return flight.log, flight.settings
 
 
+def dynamic_orbit() -> Flight:
+    """The standard mission's 30 states, on a body with wheels and torquers that slews. The gyro
+    dies and returns, and each of the body's inputs fails while it is out."""
+    mag = {"interval": 2, "noise": 0.15, "offset_sigma": 10, "matrix_sigma": 0.02}
+    inertia = [[0.09, 0.002, -0.001], [0.002, 0.125, 0.0015], [-0.001, 0.0015, 0.055]]
+    flight = simulate(
+        {
+            "duration": 240,
+            "orbit": {"inclination": "97 deg", "node": "70 deg"},
+            "body": {"inertia": inertia, "inertia_sigma": 0.02, "dipole_sigma": 0.01},
+            "wheels": {"noise": 2e-6},
+            "torquers": {"max_dipole": 0.2},
+            "motion": {"kind": "slews", "period": 120},
+            "gyro": {"interval": 1},
+            "vector": {"mag": mag, "sun": {"interval": 2, "sigma": 0.004}},
+            "tracker": {"star": {"interval": 4}},
+            "fault": [
+                {"kind": "silent", "sensor": "gyro", "start": 80, "duration": 80},
+                {"kind": "nan", "sensor": "wheels", "start": 100, "duration": 2},
+                {"kind": "invalid", "sensor": "wheels", "start": 120, "duration": 10},
+            ],
+            "settings": {"estimator": {"field_sigma": 0.03, "field_time": 300}},
+        }
+    )
+    return flight.log, flight.settings
+
+
+def tracker_alone() -> Flight:
+    """No gyro and no model. The tracker falls silent, and most rows have no sample at all."""
+    flight = simulate(
+        {
+            "duration": 60,
+            "references": "none",
+            "gyro": {"enabled": False, "interval": 0.5},
+            "tracker": {"star": {"interval": 2}},
+            "fault": [{"kind": "silent", "sensor": "star", "start": 30, "duration": 10}],
+        }
+    )
+    return flight.log, flight.settings
+
+
 def on_the_table() -> Flight:
     """A swaying IMU with an accelerometer and a compass."""
     directions = {"accel": [0, 0, 9.81], "mag": [0, 20, -40]}

@@ -5,19 +5,29 @@ import struct
 import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from attiq.engines import Wanted, make_engine
 from attiq.engines.engine import Records
+from attiq.log import Log
+from attiq.setup import Setup
 from attiq_hil import frames
 from attiq_hil.link import Kind
-from attiq_hil.tags import outputs_of, samples_of
+from attiq_hil.tags import Tag, outputs_of, samples_of
 from attiq_hil.version_1 import Version1
 from attiq_hil.version_2 import IN_PIECES, Version2
 from bench._data import ROOT
-from bench._flights import faulty_orbit, learning_orbit, on_the_table, setup_for
+from bench._flights import (
+    dynamic_orbit,
+    faulty_orbit,
+    learning_orbit,
+    on_the_table,
+    setup_for,
+    tracker_alone,
+)
 
 TARGETS = ("frames", "checkpoint", "blob")
 
@@ -69,28 +79,39 @@ def run(folder: Path, target: str, *limits: str) -> Outcome:
 
 def _seeds() -> Iterator[tuple[str, bytes]]:
     both = ("qkf", "hqf")
-    for flight, names in ((faulty_orbit, both), (on_the_table, both), (learning_orbit, ["qkf"])):
+    for flight, names, moments in (
+        (faulty_orbit, both, [100]),
+        (on_the_table, both, [100]),
+        (learning_orbit, ["qkf"], [100]),
+        (tracker_alone, ["qkf"], [50]),
+        (dynamic_orbit, ["qkf"], [60, 110, 170]),  # the gyro in use, out, and on trial
+    ):
         log, settings = flight()
-        for name in names:
-            setup = setup_for(log, settings, name)
-            engine, blob, rows = make_engine("c", setup), setup.blob, log[100:103]
-            engine.process(log[:100])
-            checkpoint, records = engine.save(), Records(setup, len(rows), Wanted(True, True, True))
-            samples = samples_of(engine.feeds(rows), np.dtype(setup.real))
-            outputs = outputs_of(records, np.zeros(len(rows), np.uint32))
-            step = next(Version2.steps(rows.time, samples, outputs, 1000))
-            yield "blob", blob
-            yield "checkpoint", struct.pack("<H", len(blob)) + blob + checkpoint
-            start, half = _piece(Kind.START, blob), len(step) // 2
-            halves = _piece(Kind.STEP, step, 0, half), _piece(Kind.STEP, step, half)
-            save = _piece(Kind.SAVE, b""), _piece(Kind.MORE, checkpoint, 100, 100)
-            restore = _piece(Kind.RESTORE, checkpoint), _piece(Kind.CONFIGURE, blob)
-            yield "frames", _session(start, *halves, *save)
-            yield "frames", _session(start, _piece(Kind.STEP, step), *restore)
-            masked = next(Version1.steps(rows.time, samples, outputs, 1000))
-            yield "frames", _session((Kind.START, blob), (Kind.STEP, masked), (Kind.SAVE, b""))
+        for name, moment in product(names, moments):
+            yield from _seeds_at(setup_for(log, settings, name), log, moment)
     hello = frames.encode(struct.pack("<BH", Kind.HELLO, 0))
     yield "frames", struct.pack("<H", _RAW | len(hello)) + hello
+
+
+def _seeds_at(setup: Setup, log: Log, moment: int) -> Iterator[tuple[str, bytes]]:
+    engine, blob, rows = make_engine("c", setup), setup.blob, log[moment : moment + 3]
+    engine.process(log[:moment])
+    checkpoint, records = engine.save(), Records(setup, len(rows), Wanted(True, True, True))
+    samples = samples_of(engine.feeds(rows), np.dtype(setup.real))
+    outputs = outputs_of(records, np.zeros(len(rows), np.uint32))
+    step = next(Version2.steps(rows.time, samples, outputs, 1000))
+    yield "blob", blob
+    yield "checkpoint", struct.pack("<H", len(blob)) + blob + checkpoint
+    start, half = _piece(Kind.START, blob), len(step) // 2
+    halves = _piece(Kind.STEP, step, 0, half), _piece(Kind.STEP, step, half)
+    save = _piece(Kind.SAVE, b""), _piece(Kind.MORE, checkpoint, 100, 100)
+    restore = _piece(Kind.RESTORE, checkpoint), _piece(Kind.CONFIGURE, blob)
+    yield "frames", _session(start, *halves, *save)
+    yield "frames", _session(start, _piece(Kind.STEP, step), *restore)
+    if not setup.has_body:
+        of_version_1 = [each for each in outputs if each.tag <= Tag.TRACKER_REPORT]
+        masked = next(Version1.steps(rows.time, samples, of_version_1, 1000))
+        yield "frames", _session((Kind.START, blob), (Kind.STEP, masked), (Kind.SAVE, b""))
 
 
 def _piece(kind: Kind, body: bytes, start: int = 0, end: int | None = None) -> tuple[int, bytes]:

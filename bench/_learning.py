@@ -59,13 +59,13 @@ def fly(flight: Flight, settings: SettingsSource, log: Log | None = None) -> Out
         float(np.degrees(np.sqrt(3 * np.mean(error[late] ** 2)))),
         float(trusted[late].mean()),
         float(np.mean(is_misleading(error, result.sigma, trusted))),
-        _mean_square((error / result.sigma)[trusted]),
-        _mean_square(_learnt_in_sigmas(flight, last.learnt)),
+        mean_square((error / result.sigma)[trusted]),
+        mean_square(_learnt_in_sigmas(flight, last.learnt)),
         last.learnt,
     )
 
 
-def _mean_square(values: Floats) -> float:
+def mean_square(values: Floats) -> float:
     return float(np.mean(values**2)) if values.size else np.nan
 
 

@@ -14,7 +14,7 @@ from attiq.cli.terminal import out
 from attiq_hil.boards import Board, board_names, find_board
 from bench._cost import peers, recorded, stack, workloads
 from bench._cost.budgets import BUDGETS, SIZE_BUDGETS
-from bench._cost.footprint import BUILDS, LEARNING, Build, Footprint, footprint
+from bench._cost.footprint import BUILDS, DYNAMIC, Build, Footprint, footprint
 from bench._cost.profile import profile
 from bench._data import UnavailableError
 
@@ -152,7 +152,7 @@ def run_alone() -> None:
     if arguments.profile is not None:
         print_profiles(board, arguments.profile)
     elif arguments.sizes:
-        print_sizes(footprint(board, *LEARNING))
+        print_sizes(footprint(board, *DYNAMIC))
     elif arguments.host:
         print_host_speed()
     else:

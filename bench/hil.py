@@ -21,9 +21,10 @@ from attiq.analysis.score import score
 from attiq.cli.terminal import out
 from attiq.logs import read_log
 from attiq_hil.boards import board_names, find_board
+from attiq_hil.build import build_firmware
 from bench import _fuzz
-from bench._cost import firmware, tape, toolchain
-from bench._data import UnavailableError, recording
+from bench._cost import firmware, stack, tape, toolchain
+from bench._data import ROOT, UnavailableError, recording
 from bench._flights import on_the_table, setup_for
 
 TRIAL = "broad/06_undisturbed_fast_rotation_A.mat"
@@ -102,6 +103,37 @@ def digest_cost() -> None:
         out.print(f"{board.name:<10} a digest takes {instructions:,} instructions")
 
 
+class FirmwareGraph(stack.CallGraph):
+    """The firmware reads rows through a pointer. libgcc's leaves have no known frame."""
+
+    def _reached_at(self, place: str) -> list[str]:
+        if "firmware/steps.c" not in place:
+            return super()._reached_at(place)
+        return [name for name in self._frames if name.endswith(("_tagged_row", "_masked_row"))]
+
+    def leave_out(self, *functions: str) -> None:
+        """And whatever has no frame."""
+        kept = self._frames.keys() - functions
+        for callees in self._callees.values():
+            callees &= kept
+
+
+def stack_on_the_smallest_board() -> None:
+    board = find_board("cortex-m0")
+    sources = [path for path in sorted(ROOT.glob("csrc/*/*.c")) if path.parent.name != "study"]
+    sources += sorted(ROOT.glob("hil/firmware/*.c"))
+    includes = (*toolchain.INCLUDES, *toolchain.PLAYER_INCLUDES)
+    options = (*toolchain.FLAGS, *includes, toolchain.capacity(board.max_states or 36), stack.FLAG)
+    objects = toolchain.compile_all([*toolchain.compiler(board), *options], sources)
+    listing = toolchain.run(toolchain.tool(board, "nm"), "--portability", build_firmware(board))
+    address = {name: int(at, 16) for name, _, at, *_ in map(str.split, listing.splitlines())}
+    free, graph = address["stack_top"] - address["bss_end"], FirmwareGraph(sources, objects)
+    out.print(f"{board.name}: {free:,} bytes of RAM are left above the link's buffer")
+    for work, left_out in (("a step", ()), ("any other request", ("attiq_f32_runner_step",))):
+        graph.leave_out(*left_out)
+        out.print(f"  {work} needs {stack.depth(graph.deepest('main')):,} bytes of stack")
+
+
 def fuzz(folder: Path, targets: Sequence[str]) -> None:
     require("clang")
     _fuzz.build(folder)
@@ -122,6 +154,7 @@ def main(job: str = "", *targets: str) -> None:
             whole_trial(folder, targets or board_names(), ("qkf", "hqf"))
         elif not job:
             digest_cost()
+            stack_on_the_smallest_board()
             whole_trial(folder, ["stm32f405"], ["qkf"])
             live_capture(folder)
         else:

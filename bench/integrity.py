@@ -3,21 +3,19 @@
 `python -m bench.integrity PART --seeds N` runs one part, on fewer seeds or more.
 """
 
-import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
-from attiq.cli.campaigns import print_table
 from attiq.cli.terminal import out
 from attiq.sim.campaign import FaultCell, load_campaign, run_fault_matrix
 from attiq.sim.campaign.design import FAULT_KINDS
 from attiq.sim.campaign.matrix import tables
-from attiq.sim.campaign.tables import TextTable, seconds
+from attiq.sim.campaign.tables import seconds
 from bench import _healthy, _lone_field, _mistuned, _suchai_starts
-from bench._data import UnavailableError
 from bench._integrity_flights import MOTIONS, SUITES, scenario
+from bench._parts import Parts, from_the_command_line, run_parts, show
 
 
 def fault_cells(
@@ -36,7 +34,7 @@ def matrix(seeds: range) -> None:
             title, header, of_suite = tables.overview(cells)
             rows += [[f"{suite}: {sensor}", *rest] for sensor, *rest in of_suite]
             every += cells
-        _show(f"{motion}, {len(seeds)} seeds. {title}", header, rows)
+        show(f"{motion}, {len(seeds)} seeds. {title}", header, rows)
     out.print(*tables.LEGEND, "", *tables.remarks(every), sep="\n")
     for name, mark in tables.MARKS.items():
         out.print(f"{mark} in {sum(name in cell.failures for cell in every)} of {len(every)} cells")
@@ -58,7 +56,7 @@ def lone_field(seeds: range) -> None:
             ]
         )
     header = ["case", "misled over 60 s", "most", "right and trusted", "median RMS"]
-    _show("A magnetometer alone, no settings. The last two are of the third orbit.", header, rows)
+    show("A magnetometer alone, no settings. The last two are of the third orbit.", header, rows)
 
 
 def mistuned(seeds: range) -> None:
@@ -77,7 +75,7 @@ def mistuned(seeds: range) -> None:
             for suite in _mistuned.CASES
             for name, runs in _mistuned.fly(motion, suite, seeds).items()
         ]
-        _show(f"{motion}, {len(seeds)} seeds. Learning off, beside a plain EKF", header, rows)
+        show(f"{motion}, {len(seeds)} seeds. Learning off, beside a plain EKF", header, rows)
 
 
 def healthy(seeds: range) -> None:
@@ -108,7 +106,7 @@ def healthy(seeds: range) -> None:
         "misleading",
     ]
     orbits = len(rows) * len(seeds) * _healthy.ORBITS
-    _show(
+    show(
         f"{orbits:,} healthy orbits. Median, mean and latest are of the first trust.", header, rows
     )
 
@@ -126,17 +124,13 @@ def suchai(values: range) -> None:
             for r in runs
         ]
         wrong = sum(run.trusted_and_wrong > 0 for run in runs)
-        _show(
+        show(
             f"SUCHAI-3, {name}: {wrong} of {len(runs)} runs trust the wrong attitude", header, rows
         )
 
 
-def _show(title: str, header: list[str], rows: list[list[str]]) -> None:
-    print_table(TextTable(title, header, rows), unfolded=True)
-
-
 # Each part, and its number of seeds. For SUCHAI-3 that is the number of values of `bias_sigma`.
-PARTS: dict[str, tuple[Callable[[range], None], int]] = {
+PARTS: Parts = {
     "matrix": (matrix, 3),
     "lone_field": (lone_field, 200),
     "mistuned": (mistuned, 4),
@@ -145,25 +139,9 @@ PARTS: dict[str, tuple[Callable[[range], None], int]] = {
 }
 
 
-def main(parts: Sequence[str] = tuple(PARTS), seeds: int | None = None, first: int = 0) -> None:
-    for name in parts:
-        part, usual = PARTS[name]
-        part(range(first, first + (seeds or usual)))
-
-
-def _from_the_command_line() -> None:
-    parser = argparse.ArgumentParser("python -m bench.integrity", description=__doc__)
-    parser.add_argument("part", nargs="?", choices=PARTS, help="default: all")
-    parser.add_argument("--seeds", type=int, metavar="N")
-    parser.add_argument("--first-seed", type=int, metavar="N", default=0)
-    given = parser.parse_args()
-    if (given.seeds is not None and given.seeds < 1) or given.first_seed < 0:
-        parser.error("--seeds must be from 1 up, and --first-seed from 0 up")
-    try:
-        main([given.part] if given.part else list(PARTS), given.seeds, given.first_seed)
-    except UnavailableError as reason:
-        parser.exit(1, f"{reason}\n")
+def main() -> None:
+    run_parts(PARTS, first=0)
 
 
 if __name__ == "__main__":
-    _from_the_command_line()
+    from_the_command_line("integrity", __doc__, PARTS, first=0)

@@ -6,6 +6,7 @@ from bench._cost.footprint import LEARNING, PLAIN, SMALLEST
 BUDGETS = {
     workloads.SECOND: 20_000,
     workloads.LEARNING_SECOND: 85_000,
+    workloads.GYROLESS_SECOND: 85_000,
     workloads.PROPAGATION: 2300,
     workloads.TRACKER: 2100,
     workloads.DIRECTION: 1600,

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from attiq.export.sources import PARTS, flight_sources
+from attiq.export.sources import PARTS, flight_sources, parts_without
 from attiq_hil.boards import Board
 from bench._cost import stack, toolchain
 from bench._data import ROOT
 
 # All that flight software can call but the bare filters and the solvers.
-_HEADERS = ("estimator.h", "calibration.h", "settings.h", "checkpoint.h", "self_test.h", "health.h")
-_LOOP = re.compile(r"_(default_settings|start_\d+|add_\w+|get_estimate|clear_flags)$")
+_HEADERS = ("estimator", "body", "calibration", "settings", "checkpoint", "self_test", "health")
+_LOOP = re.compile(r"_(default_settings|start_\w*\d+|add_\w+|get_estimate|clear_flags)$")
 
 
 class Build(NamedTuple):
@@ -25,10 +25,11 @@ class Build(NamedTuple):
 
 
 SMALLEST = Build(("qkf",), 6)
-PLAIN = Build(PARTS, 6)
-LEARNING = Build(PARTS, 30)
+PLAIN = Build(parts_without(["dynamics"]), 6)
+LEARNING = Build(PLAIN.parts, 30)
+DYNAMIC = Build(PARTS, 30)
 DEFAULT = Build(PARTS, 36)
-BUILDS = (Build(("hqf",), 6), SMALLEST, PLAIN, LEARNING, DEFAULT)
+BUILDS = (Build(("hqf",), 6), SMALLEST, PLAIN, LEARNING, DYNAMIC, DEFAULT)
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,11 @@ class Footprint:
         return stack.depth(self.deepest)
 
 
-def _entry_points(states: int) -> list[str]:
-    text = "".join((ROOT / "csrc/include/attiq" / name).read_text() for name in _HEADERS)
+def _entry_points(parts: tuple[str, ...], states: int) -> list[str]:
+    text = "".join((ROOT / f"csrc/include/attiq/{name}.h").read_text() for name in _HEADERS)
     names = re.findall(r"ATTIQ_API \w+ attiq_(\w+)\(", text)
-    return [f"attiq_f32_{name}" + f"_{states}" * (name == "start") for name in names]
+    size = "_with_body" * ("dynamics" in parts and states > 6) + f"_{states}"
+    return [f"attiq_f32_{name}" + size * (name == "start") for name in names]
 
 
 def _link(board: Board, objects: list[Path], entries: list[str]) -> Path:
@@ -86,7 +88,7 @@ def footprint(board: Board, parts: tuple[str, ...], states: int = 6) -> Footprin
     command += [f"-DATTIQ_WITH_{part.upper()}={int(part in parts)}" for part in PARTS]
     sources = [*flight_sources(parts), toolchain.COMMON / "memory.c"]
     objects = toolchain.compile_all([*command, stack.FLAG], sources)
-    entries = _entry_points(states)
+    entries = _entry_points(parts, states)
     whole = _link(board, objects, entries)
     loop = _link(board, objects, list(filter(_LOOP.search, entries)))
     probe = toolchain.new_folder() / "probe.c"

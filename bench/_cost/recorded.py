@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean
 
 from attiq_hil.boards import Board
-from bench._cost.footprint import LEARNING, PLAIN, SMALLEST, footprint
+from bench._cost.footprint import DYNAMIC, LEARNING, PLAIN, SMALLEST, footprint
 
 PATH = Path(__file__).with_name("recorded.json")
 TOLERANCE = 0.02
@@ -23,7 +23,7 @@ def of_counts(counts: Mapping[str, list[int]]) -> Figures:
 
 
 def of_builds(board: Board) -> Figures:
-    sizes = {build.name: footprint(board, *build) for build in (SMALLEST, PLAIN, LEARNING)}
+    sizes = {build.name: footprint(board, *build) for build in (SMALLEST, PLAIN, LEARNING, DYNAMIC)}
     return {
         f"{name}, {kind}": getattr(size, kind)
         for name, size in sizes.items()

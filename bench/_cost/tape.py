@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from attiq.engines.engine import input_slots
 from attiq.log import Log
 from attiq.setup import Setup
 
@@ -25,14 +26,22 @@ def nanoseconds(time: int) -> Tape:
     return [int(time) & 0xFFFFFFFF, (int(time) >> 32) & 0xFFFFFFFF]
 
 
-def estimator_calls(log: Log, setup: Setup, after_gyro_row: str = "E") -> Tape:
-    """For drivers/estimator.c, in the runner's order. Rows with a gyro sample end with the given
-    calls: E gets the estimate, C clears the flags and D emits the digest."""
+def estimator_calls(log: Log, setup: Setup) -> Tape:
+    """For drivers/estimator.c, in the runner's order. Each gyro row gets the estimate."""
     tape = blob(setup.blob)
     for row in log.chunks(1):
         tape += [word for call in _calls(row, setup) for word in call]
         if row.has_sample("gyro")[0]:
-            tape += after_gyro_row.encode()
+            tape += b"E"
+    return tape
+
+
+def digested_rows(log: Log, setup: Setup) -> Tape:
+    """For the same driver, which then emits the runner's digest after every row."""
+    tape = blob(setup.blob)
+    for row in log.chunks(1):
+        tape += [word for call in _calls(row, setup) for word in call]
+        tape += [ord("D"), *nanoseconds(row.time[0]), int(row.has_sample("gyro")[0])]
     return tape
 
 
@@ -42,8 +51,12 @@ def _calls(row: Log, setup: Setup) -> Iterator[Tape]:
     def invalid(name: str) -> int:
         return int(f"{name}_valid" in row.series and row.series[f"{name}_valid"][0, 0] == 0)
 
-    if row.has_sample("gyro")[0] and not invalid("gyro"):
-        yield [ord("G"), *time, *floats(row.series["gyro"])]
+    def inputs(**calls: str) -> Iterator[Tape]:
+        for name, call in calls.items():
+            if name in input_slots(setup) and row.has_sample(name)[0] and not invalid(name):
+                yield [ord(call), *time, *floats(row.series[name])]
+
+    yield from inputs(wheels="W", gyro="G")
     for slot, name in enumerate(setup.trackers):
         if row.has_sample(f"{name}_q")[0]:
             yield [ord("T"), slot, *time, invalid(name), *floats(row.series[f"{name}_q"])]
@@ -51,3 +64,4 @@ def _calls(row: Log, setup: Setup) -> Iterator[Tape]:
         if row.has_sample(name)[0]:
             pair = floats(row.series[name], row.series[setup.reference_series(name)])
             yield [ord("V"), slot, *time, invalid(name), *pair]
+    yield from inputs(pos="P", dipole="M")

@@ -26,6 +26,9 @@ BARE_HQF = "Bare hqf: propagation and one update"
 NINE_AXIS = "Whole 9-axis sample on BROAD"
 SECOND = "A second of flight, nothing learnt"
 LEARNING_SECOND = "A second of flight, 30 states"
+GYROLESS_SECOND = "A second of flight, dynamics and no gyro"
+FAST_WHEELS_SECOND = "A second of flight, dynamics with wheels at 10 Hz"
+STANDBY_SECOND = "A second of flight, gyro and dynamics"
 
 STEP = 0.1
 BROAD_TRIAL = "broad/01_undisturbed_slow_rotation_A.mat"
@@ -42,6 +45,17 @@ _THIRTY_STATES = {
         "mag": {"noise": 0.5, "offset_sigma": 10, "offset_walk": 1e-3, "matrix_sigma": 0.02}
     },
 }
+_BODY = {
+    "body": {
+        "inertia": [[0.09, 0.002, -0.001], [0.002, 0.125, 0.0015], [-0.001, 0.0015, 0.055]],
+        "inertia_sigma": 0.02,
+        "dipole_sigma": 0.01,
+    },
+    "motion": {"kind": "tumble", "rate": "3 deg/s"},
+    "settings": _THIRTY_STATES | {"body": {"has_wheels": True}},
+}
+_WHEELS = {"momentum": [0, 0.001, 0], "noise": 2e-6, "interval": 1}
+_NO_GYRO = {"interval": STEP, "enabled": False}
 _EVERY_STEP = {"estimator": {"covariance_interval": 0}}
 
 
@@ -80,14 +94,16 @@ def _flight(share: float, **sensors: Any) -> Tape:
     return tape.estimator_calls(flight.log, plan(flight.log.widths, load_settings(flight.settings)))
 
 
-def _seconds(share: float, settings: Mapping[str, Any]) -> Tape:
-    flight = simulate(_scenario(share, **_EVERY_SENSOR, settings=settings))
+def _seconds(share: float, **changes: Any) -> Tape:
+    flight = simulate(_scenario(share, **_EVERY_SENSOR, **changes))
     log, setup = flight.log[1:], plan(flight.log.widths, load_settings(flight.settings))
     made = tape.blob(setup.blob)
     for second in log.chunks(10):
         slow = [second.series[name][-1] for name in ("star_q", "mag", "sun", "pos")]
-        for time, rate in zip(second.time, second.series["gyro"], strict=True):
-            made += tape.nanoseconds(time) + tape.floats(rate)
+        rates = second.series.get("gyro", np.full((10, 3), np.nan))
+        fast = np.hstack([rates, second.series["wheels"]]) if setup.has_body else rates
+        for time, values in zip(second.time, fast, strict=True):
+            made += tape.nanoseconds(time) + tape.floats(values)
         made += tape.floats(*slow)
     return made
 
@@ -119,9 +135,16 @@ def _nine_axis(share: float) -> Tape:
     return tape.blob(plan(log.widths, load_settings(None)).blob) + samples
 
 
+def _with_body(name: str, **tables: Any) -> Workload:
+    return Workload("seconds", partial(_seconds, **_BODY, **tables), {name: "S"}, 30)
+
+
 SIMULATED = (
     Workload("seconds", partial(_seconds, settings={}), {SECOND: "S"}),
     Workload("seconds", partial(_seconds, settings=_THIRTY_STATES), {LEARNING_SECOND: "S"}, 30),
+    _with_body(GYROLESS_SECOND, gyro=_NO_GYRO, wheels=_WHEELS),
+    _with_body(FAST_WHEELS_SECOND, gyro=_NO_GYRO, wheels=_WHEELS | {"interval": STEP}),
+    _with_body(STANDBY_SECOND, wheels=_WHEELS),
     Workload(
         "estimator",
         partial(_flight, tracker={"star": {"interval": STEP}}, settings=_EVERY_STEP),

@@ -4,6 +4,7 @@
 
 static attiq_settings settings;
 static attiq_estimator estimator;
+static bool is_timed; /* the row has had a gyro sample that keeps the time */
 
 /* Work while not tracking is counted apart, under the label '-'. */
 static char if_tracking(char label)
@@ -15,7 +16,9 @@ static void add_gyro(void)
 {
     const attiq_time time = tape_time();
     const attiq_vec3 rate = tape_vec3();
-    COUNT((void)attiq_add_gyro(&estimator, time, rate));
+    attiq_status status;
+    COUNT(status = attiq_add_gyro(&estimator, time, rate));
+    is_timed = status != ATTIQ_BAD_VALUE;
     emit_count((estimator.motion.pending.samples == 0U) ? 'P' : 'G');
 }
 
@@ -44,6 +47,28 @@ static void add_tracker(void)
     attiq_status status;
     COUNT(status = attiq_add_tracker(&estimator, tracker, &sample));
     emit_count((status == ATTIQ_OK) ? label : '!');
+}
+
+static void add_to_body(attiq_status (*add)(attiq_estimator *, attiq_time, attiq_vec3))
+{
+    const attiq_time time = tape_time();
+    (void)add(&estimator, time, tape_vec3());
+}
+
+/* Leaves the state as attiq_runner_step() does, and emits its digest. */
+static void end_row(void)
+{
+    const attiq_gyro_state *const gyro = &estimator.motion.gyro;
+    const attiq_time time = tape_time();
+    const bool has_gyro = tape_word() != 0U;
+    if (!is_timed) {
+        (void)attiq_add_time(&estimator, time);
+    }
+    if (has_gyro || (gyro->period <= 0) || (gyro->silence > 0)) {
+        attiq_clear_flags(&estimator);
+    }
+    is_timed = false;
+    emit('D', attiq_digest(&estimator));
 }
 
 static void get_estimate(void)
@@ -76,11 +101,17 @@ void play(void)
         case 'E':
             get_estimate();
             break;
-        case 'C':
-            attiq_clear_flags(&estimator);
+        case 'W':
+            add_to_body(attiq_add_wheels);
+            break;
+        case 'P':
+            add_to_body(attiq_add_position);
+            break;
+        case 'M':
+            add_to_body(attiq_add_dipole);
             break;
         default:
-            emit('D', attiq_digest(&estimator));
+            end_row();
             break;
         }
     }

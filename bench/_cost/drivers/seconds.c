@@ -1,5 +1,6 @@
 /* A second of flight at a time. The tape holds a settings blob, and then for each second ten gyro
- * samples, a tracker's, the field, the Sun and the position. */
+ * samples, a tracker's, the field, the Sun and the position. With a body in the settings, the
+ * wheels come at each of the ten times too, and NaN stands for no sample of either. */
 #include "attiq/attiq.h"
 #include "values.h"
 
@@ -11,15 +12,17 @@ static attiq_estimator estimator;
 static struct {
     attiq_time time[GYRO_SAMPLES];
     attiq_vec3 rate[GYRO_SAMPLES];
+    attiq_vec3 wheels[GYRO_SAMPLES];
     attiq_tracker_sample tracker;
     attiq_vector_sample field, sun;
 } second;
 
-static void read_second(void)
+static void read_second(bool has_body)
 {
     for (uint32_t i = 0U; i < GYRO_SAMPLES; i++) {
         second.time[i] = tape_time();
         second.rate[i] = tape_vec3();
+        second.wheels[i] = has_body ? tape_vec3() : second.wheels[i];
     }
     second.tracker.measured = tape_quat();
     second.field.measured = tape_vec3();
@@ -31,11 +34,37 @@ static void read_second(void)
     second.sun.time = second.tracker.time;
 }
 
-static bool fly_second(void)
+static void add_gyro(void)
 {
-    attiq_estimate estimate;
     for (uint32_t i = 0U; i < GYRO_SAMPLES; i++) {
         (void)attiq_add_gyro(&estimator, second.time[i], second.rate[i]);
+    }
+}
+
+static bool is_sample(attiq_vec3 values)
+{
+    return values.x == values.x;
+}
+
+static void add_wheels_and_gyro(void)
+{
+    for (uint32_t i = 0U; i < GYRO_SAMPLES; i++) {
+        if (is_sample(second.wheels[i])) {
+            (void)attiq_add_wheels(&estimator, second.time[i], second.wheels[i]);
+        }
+        if (is_sample(second.rate[i])) {
+            (void)attiq_add_gyro(&estimator, second.time[i], second.rate[i]);
+        }
+    }
+}
+
+static bool fly_second(bool has_body)
+{
+    attiq_estimate estimate;
+    if (has_body) {
+        add_wheels_and_gyro();
+    } else {
+        add_gyro();
     }
     const attiq_status tracker = attiq_add_tracker(&estimator, 0U, &second.tracker);
     const attiq_status field = attiq_add_vector(&estimator, 0U, &second.field);
@@ -53,10 +82,11 @@ void play(void)
         (attiq_start(&estimator, &settings) != ATTIQ_OK)) {
         return;
     }
+    const bool has_body = settings.body.has_wheels;
     while (!tape_ended()) {
         bool is_tracking;
-        read_second();
-        COUNT(is_tracking = fly_second());
+        read_second(has_body);
+        COUNT(is_tracking = fly_second(has_body));
         emit_count(is_tracking ? 'S' : '-');
     }
 }
