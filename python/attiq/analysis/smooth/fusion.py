@@ -72,16 +72,19 @@ def _allowance(result: Result) -> Floats:
     return allowance
 
 
-def _with_allowances(forward: Result, backward: Result, distance: Floats) -> Floats:
-    """Both covariances. While the filters agree, one with no model cannot have missed a manoeuvre
-    that is much larger than the other's sigma."""
+def _with_allowances(forward: Result, backward: Result, distance: Floats) -> tuple[Floats, Floats]:
+    """Both covariances, and the pair by which to weigh them. While the filters agree, one with no
+    model cannot have missed a manoeuvre that is much larger than the other's sigma. In the weights
+    both allowances shrink alike, so that the filter with the older measurement gains nothing."""
     covariances = np.array([_covariance(forward), _covariance(backward)])
     allowances = np.array([_allowance(forward), _allowance(backward)])
     sizes = _size(allowances)
     bounded = np.clip((_size(covariances) + sizes)[::-1] / sizes, _dissent(distance), 1)
     has_no_model = np.array([forward.flags, backward.flags]) & Flag.NO_MODEL != 0
-    covariances[..., :3, :3] += np.where(has_no_model, bounded, 1)[..., None, None] * allowances
-    return covariances
+    shares = np.where(has_no_model, [bounded, bounded.min(axis=0, keepdims=True).repeat(2, 0)], 1)
+    widened = np.array([covariances, covariances])
+    widened[..., :3, :3] += shares[..., None, None] * allowances
+    return widened[0], widened[1]
 
 
 def _size(covariance: Floats) -> Floats:
@@ -130,8 +133,8 @@ def _fuse_rows(forward: Result, backward: Result, distance: Floats, setup: Setup
     only_forward = _overruled(backward, forward, distance)[:, None, None]
     only_backward = _overruled(forward, backward, distance)[:, None, None]
     both = 1 - only_forward - only_backward
-    ahead, behind = _with_allowances(forward, backward, distance)
-    gain = both * np.linalg.solve(ahead + behind, ahead).mT + only_backward * np.eye(6)
+    (ahead, behind), weighed = _with_allowances(forward, backward, distance)
+    gain = both * np.linalg.solve(weighed.sum(axis=0), weighed[0]).mT + only_backward * np.eye(6)
     rest = np.eye(6) - gain
     shares = rest @ ahead @ rest.mT, gain @ behind @ gain.mT
     covariance = _sum_of(*shares, CORRELATION if setup.learns else 0.0)
