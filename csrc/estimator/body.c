@@ -15,9 +15,6 @@
 /* A m², more than any spacecraft has. */
 #define LARGEST_DIPOLE REAL(1e4)
 
-/* (rad/s)². A smaller leap is allowed for without a word: it may be a coarse tachometer's step. */
-#define NOTABLE_LEAP REAL(1e-6)
-
 /* While the gyro keeps the time, the model takes each input as it comes. */
 static attiq_status reach_input(attiq_estimator *estimator, attiq_time time)
 {

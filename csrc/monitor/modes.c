@@ -139,7 +139,7 @@ static bool all_sensors_fit(const attiq_monitor *monitor)
     bool fit = true;
     for (uint32_t i = 0U; i < SENSORS; i++) {
         const attiq_sensor_state *const sensor = &monitor->sensor[i];
-        fit = fit && (is_absent(sensor) || sensor->standing.is_dropped ||
+        fit = fit && (!is_current(sensor) || sensor->standing.is_dropped ||
                       is_wild(&sensor->evidence) || (sensor->evidence.streak == 0U));
     }
     return fit;

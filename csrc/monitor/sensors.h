@@ -7,6 +7,9 @@
 
 #define SENSORS ((uint32_t)ATTIQ_SENSORS)
 
+/* s */
+#define LONGEST_TESTIMONY REAL(60)
+
 /* Whether the estimate is good enough to refuse a sensor's sample on its word. */
 static inline bool is_trusted(const attiq_monitor *monitor)
 {
@@ -30,6 +33,12 @@ static inline const attiq_sensor_settings *sensor_settings(const attiq_settings 
 static inline bool is_absent(const attiq_sensor_state *sensor)
 {
     return sensor->age > (REAL(4) * sensor->interval);
+}
+
+/* Whether its latest sample still says something of the estimate, however slow its usual pace. */
+static inline bool is_current(const attiq_sensor_state *sensor)
+{
+    return !is_absent(sensor) && (sensor->age < LONGEST_TESTIMONY);
 }
 
 static inline uint32_t sensor_bit(uint32_t sensor)

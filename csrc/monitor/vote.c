@@ -119,7 +119,7 @@ static attiq_real contradiction(const attiq_monitor *monitor, const testimony *c
 static bool can_testify(const attiq_monitor *monitor, uint32_t sensor)
 {
     const attiq_sensor_state *const state = &monitor->sensor[sensor];
-    return !is_absent(state) && !is_wild(&state->evidence) &&
+    return is_current(state) && !is_wild(&state->evidence) &&
            !is_repeating(&monitor->repetition[sensor]);
 }
 

@@ -19,18 +19,23 @@ static void suspect(attiq_pulse *pulse, attiq_cause cause, uint32_t samples)
     }
 }
 
-/* Some torque is always acting, so wheels that have kept changing can only run down to a stop. */
+static bool is_held_frozen(const attiq_pulse *pulse)
+{
+    return (pulse->probation > 0U) && (pulse->cause == (uint8_t)ATTIQ_CAUSE_FROZEN);
+}
+
+/* Some torque is always acting, so wheels that have kept changing can only run down to a stop. A
+ * reading that wavers may be a rounded one, which does repeat. */
 static bool has_frozen(attiq_wheels *wheels, const wheel_sample *sample)
 {
     const attiq_pulse *const pulse = &wheels->pulse;
     const attiq_real size = vec3_square(sample->spin);
     const bool repeats = (wheels->period > REAL(0)) && (vec3_square(wheels->torque) <= REAL(0));
-    const bool was_frozen =
-        (pulse->probation > 0U) && (pulse->cause == (uint8_t)ATTIQ_CAUSE_FROZEN);
+    const bool is_odd = sample->is_unexpected || ((size > REAL(0)) && (pulse->unrest == 0U));
     const bool was_moving =
         (wheels->changes >= CHANGES_OF_NOISE) && (vec3_square(wheels->miss) > (ROUNDING * size));
     wheels->changes = (uint8_t)(repeats ? 0U : count_up(wheels->changes, CHANGES_OF_NOISE));
-    return repeats && (was_frozen || (was_moving && (sample->is_unexpected || (size > REAL(0)))));
+    return repeats && (is_held_frozen(pulse) || (was_moving && is_odd));
 }
 
 void attiq_watch_wheels(attiq_wheels *wheels, const attiq_gyro_settings *settings,
@@ -47,6 +52,8 @@ void attiq_watch_wheels(attiq_wheels *wheels, const attiq_gyro_settings *setting
         suspect(pulse, ATTIQ_CAUSE_FROZEN, LINE_SAMPLES);
     } else if (vec3_square(wheels->miss) > (possible * possible)) {
         suspect(pulse, ATTIQ_CAUSE_WILD, CALM_SAMPLES);
+    } else if (is_held_frozen(pulse) && (vec3_square(wheels->miss) < NOTABLE_LEAP)) {
+        pulse->probation = 0U; /* it has moved on by a count, and may rest there as long again */
     } else {
         /* They are sound. */
     }

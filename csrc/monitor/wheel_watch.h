@@ -5,6 +5,9 @@
 #include "attiq/state.h"
 
 #if ATTIQ_WITH_BODY
+/* (rad/s)². A smaller leap may be a coarse tachometer's step. */
+#define NOTABLE_LEAP REAL(1e-6)
+
 /* A sample that the wheels' model has taken. */
 typedef struct {
     attiq_vec3 spin;    /* rad/s that their momentum would give the body, were they stopped */

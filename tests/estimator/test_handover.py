@@ -1,5 +1,6 @@
 """The gyro fails, and recovers. `bench/motion.py` flies more seeds of each."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -105,3 +106,15 @@ def test_a_healthy_gyros_rate_has_an_honest_sigma():
     """The gyro gives the mean over a second, so the body must turn steadily."""
     flight = simulate(changed(mission("field_sun_nadir"), {"duration": "1 orbits"}), SEED)
     assert fly_without_body(flight).third_orbit().rate_normalised == pytest.approx(1, abs=0.15)
+
+
+def test_with_a_lone_field_a_noisy_and_coarse_gyro_is_kept():
+    """Its noise is understated, and passes for spikes. No model would hold the attitude at all."""
+    gyro = {"interval": 1, "angle_random_walk": 3e-3}
+    told = {"gyro": {"angle_random_walk": 1e-4, "max_acceleration": 1e-4}}
+    tables = {"duration": 1500, "motion": {"rate": "50 deg/s"}, "vector": {"mag": {"interval": 1}}}
+    flight = simulate(tables | {"gyro": gyro, "settings": told}, SEED)
+    rounded = flight.log.with_series(gyro=np.round(flight.log.series["gyro"], 2))
+    run = fly(replace(flight, log=rounded), flight.settings)
+    assert run.has(Flag.GYRO_FAILING).any()
+    assert not run.has(Flag.NO_MODEL).any()

@@ -287,3 +287,11 @@ def test_a_dispute_outlasts_the_silence_of_a_witness():
     flown = flown_with_details(nadir(*faults, vector={}, tracker=trackers, duration=400))
     assert flown.degrees[-1] > 5
     assert misleading_seconds(flown, 160) == 0
+
+
+@pytest.mark.parametrize("size", ["8 deg", "120 deg"])
+def test_a_slow_sensors_old_sample_does_not_vouch_for_an_estimate_that_was_upset_since(size):
+    upset = {"kind": "upset", "start": 900, "size": size}
+    flown = fly(nadir(upset, duration=1000, tracker={"star": {"interval": 400}}), 1)
+    assert 0 < misleading_seconds(flown) <= 10
+    assert is_trusted(flown.result.mode[-1:]).all()

@@ -1,5 +1,7 @@
 """With no gyro at all. `bench/motion.py` flies more seeds of each."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -102,6 +104,15 @@ def test_wheels_that_are_not_known_raise_a_flag_and_widen_sigma(kind):
         before, now = (getattr(run.result, name)[during].mean() for run in (sound, faulty))
         assert now > 2 * before
     assert not faulty.misleading.any()
+
+
+@pytest.mark.parametrize("count", [1e-6, 1e-5])
+def test_a_tachometer_that_rests_on_one_count_after_a_slew_is_not_held_frozen(count):
+    flight = simulate(gyroless("trackers_slews", {"duration": 6000}), SEED)
+    rounded = flight.log.with_series(wheels=count * np.round(flight.log.series["wheels"] / count))
+    run = fly(replace(flight, log=rounded), flight.settings)
+    assert run.has(Flag.DYNAMICS).mean() > MOSTLY
+    assert not run.misleading.any()
 
 
 def test_one_flag_says_what_carries_the_attitude():

@@ -22,7 +22,7 @@ from attiq.reference.math.vector import (
 )
 from attiq.reference.monitor.gate import raise_flag
 from attiq.reference.monitor.health import HealthReport
-from attiq.reference.monitor.wheel_watch import WheelSample, watch_wheels
+from attiq.reference.monitor.wheel_watch import NOTABLE_LEAP, WheelSample, watch_wheels
 from attiq.reference.motion.body import BODY_DIPOLE, BODY_INERTIA, body_prior, inertia_scale
 from attiq.reference.motion.motion import BY_GYRO
 from attiq.reference.motion.surroundings import FRESH_FIELD, meet_field, meet_position
@@ -33,7 +33,6 @@ from attiq.reference.state import Estimator
 from attiq.settings.blocks import BLOCK_MOTION, CORE_STATES
 
 LARGEST_DIPOLE = 1e4
-NOTABLE_LEAP = 1e-6
 
 
 class BodyReport(NamedTuple):

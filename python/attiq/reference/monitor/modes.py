@@ -14,7 +14,7 @@ from attiq.reference.monitor.coverage import BARELY_BEGUN, PROBATION_TURN
 from attiq.reference.monitor.doubt import drop_doubts, fade_doubts, has_doubts, sigma_floor
 from attiq.reference.monitor.evidence import clear_evidence, is_wild, no_residual
 from attiq.reference.monitor.gate import raise_flag
-from attiq.reference.monitor.sensors import is_absent, is_trusted
+from attiq.reference.monitor.sensors import is_current, is_trusted
 from attiq.reference.state import (
     Clock,
     Doubt,
@@ -150,7 +150,7 @@ def monitor_restart(monitor: Monitor, variance: Real) -> None:
 
 def all_sensors_fit(monitor: Monitor) -> bool:
     return all(
-        is_absent(each)
+        not is_current(each)
         or each.standing.is_dropped
         or is_wild(each.evidence)
         or each.evidence.streak == 0

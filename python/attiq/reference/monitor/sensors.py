@@ -5,6 +5,8 @@ from attiq.core.types import VECTORS
 from attiq.reference.state import Monitor, SensorState
 from attiq.settings.structs import CoreSettings, SensorSettings
 
+LONGEST_TESTIMONY = 60
+
 
 def is_trusted(monitor: Monitor) -> bool:
     return monitor.modes.mode in (Mode.TRACKING, Mode.COASTING)
@@ -22,6 +24,10 @@ def sensor_settings(settings: CoreSettings, sensor: int) -> SensorSettings:
 
 def is_absent(sensor: SensorState) -> bool:
     return bool(sensor.age > 4 * sensor.interval)
+
+
+def is_current(sensor: SensorState) -> bool:
+    return not is_absent(sensor) and bool(sensor.age < LONGEST_TESTIMONY)
 
 
 def sensor_bit(sensor: int) -> int:

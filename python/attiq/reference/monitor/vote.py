@@ -23,7 +23,7 @@ from attiq.reference.monitor.evidence import (
     noise_share,
 )
 from attiq.reference.monitor.frozen import is_repeating
-from attiq.reference.monitor.sensors import is_absent, is_tracker, sensor_bit, sensor_settings
+from attiq.reference.monitor.sensors import is_current, is_tracker, sensor_bit, sensor_settings
 from attiq.reference.monitor.standing import fails_model
 from attiq.reference.state import Evidence, Monitor
 from attiq.settings.structs import CoreSettings
@@ -120,8 +120,8 @@ def contradiction(
 
 def can_testify(monitor: Monitor, sensor: int) -> bool:
     state = monitor.sensor[sensor]
-    return not (
-        is_absent(state) or is_wild(state.evidence) or is_repeating(monitor.repetition[sensor])
+    return is_current(state) and not (
+        is_wild(state.evidence) or is_repeating(monitor.repetition[sensor])
     )
 
 

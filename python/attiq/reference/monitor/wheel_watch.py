@@ -12,6 +12,7 @@ from attiq.reference.monitor.gyro_watch import possible_change
 from attiq.reference.monitor.pulse import has_stopped, note_pulse
 from attiq.settings.structs import GyroSettings
 
+NOTABLE_LEAP = 1e-6
 ROUNDING = 1e-12
 LINE_SAMPLES = 2
 CALM_SAMPLES = 8
@@ -27,13 +28,17 @@ def suspect(pulse: Pulse, cause: Cause, samples: int) -> None:
         pulse.cause, pulse.probation = int(cause), samples
 
 
+def is_held_frozen(pulse: Pulse) -> bool:
+    return pulse.probation > 0 and pulse.cause == Cause.FROZEN
+
+
 def has_frozen(wheels: Wheels, sample: WheelSample) -> bool:
     size = vec3_square(sample.spin)
     repeats = wheels.period > 0 and vec3_square(wheels.torque) <= 0
-    was_frozen = wheels.pulse.probation > 0 and wheels.pulse.cause == Cause.FROZEN
+    is_odd = sample.is_unexpected or (size > 0 and wheels.pulse.unrest == 0)
     was_moving = wheels.changes >= CHANGES_OF_NOISE and vec3_square(wheels.miss) > ROUNDING * size
     wheels.changes = 0 if repeats else count_up(wheels.changes, CHANGES_OF_NOISE)
-    return bool(repeats and (was_frozen or (was_moving and (sample.is_unexpected or size > 0))))
+    return bool(repeats and (is_held_frozen(wheels.pulse) or (was_moving and is_odd)))
 
 
 def watch_wheels(wheels: Wheels, settings: GyroSettings, sample: WheelSample) -> None:
@@ -47,3 +52,5 @@ def watch_wheels(wheels: Wheels, settings: GyroSettings, sample: WheelSample) ->
         suspect(pulse, Cause.FROZEN, LINE_SAMPLES)
     elif vec3_square(wheels.miss) > possible * possible:
         suspect(pulse, Cause.WILD, CALM_SAMPLES)
+    elif is_held_frozen(pulse) and vec3_square(wheels.miss) < NOTABLE_LEAP:
+        pulse.probation = 0
