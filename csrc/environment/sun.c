@@ -2,6 +2,8 @@
  *
  * The Earth's orbit is Standish's mean one for 1800 to 2050, with the four largest perturbations
  * of VSOP87 (Bretagnon and Francou, 1988). */
+#include "environment/sun.h"
+
 #include "environment/calendar.h"
 #include "environment/earth.h"
 #include "math/screen.h"
@@ -55,6 +57,11 @@ static attiq_vec3 apparent_sun(attiq_time utc)
     const attiq_vec3 direction = {longitude.cos, longitude.sin * obliquity.cos,
                                   longitude.sin * obliquity.sin};
     return vec3_scale(direction, ASTRONOMICAL_UNIT * (REAL(1) - x));
+}
+
+attiq_vec3 attiq_geocentric_sun(attiq_time utc)
+{
+    return vec3_flush(vec3_unit(apparent_sun(utc)));
 }
 
 /* In which the Earth is a sphere. */

@@ -26,7 +26,7 @@ void attiq_index_blocks(attiq_estimator *estimator)
 static void start_unlearnt(attiq_estimator *estimator)
 {
     attiq_learnt *const learnt = &estimator->learnt;
-    attiq_start_calibrations(learnt, estimator->settings, estimator->blocks);
+    attiq_start_calibrations(estimator, estimator->blocks);
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
         if (!has_block(estimator->blocks, BLOCK_OFFSET + i)) {
             learnt->fit[i] = (attiq_offset_fit){.is_over = false};
@@ -137,11 +137,28 @@ static bool body_holds(const attiq_estimator *estimator, const attiq_body_settin
 }
 #endif
 
+#if ATTIQ_WITH_PHOTODIODES
+/* The turn that has been learnt is of the normals as they were stated. */
+static bool normals_hold(const attiq_photodiode_array *before, const attiq_photodiode_array *next)
+{
+    attiq_real change = REAL(0);
+    for (uint32_t i = 0U; i < PHOTODIODES; i++) {
+        if (is_fitted(&before->each[i]) && is_fitted(&next->each[i])) {
+            change += vec3_square(vec3_flush(vec3_subtract(next->each[i].normal, before->each[i].normal)));
+        }
+    }
+    return change <= REAL(0);
+}
+#endif
+
 uint32_t attiq_blocks_to_keep(const attiq_estimator *estimator, const attiq_settings *next)
 {
     uint32_t kept = estimator->blocks;
 #if ATTIQ_WITH_BODY
     kept &= body_holds(estimator, &next->body) ? kept : ~WITH_BODY;
+#endif
+#if ATTIQ_WITH_PHOTODIODES
+    kept &= normals_hold(&estimator->settings->photodiodes, &next->photodiodes) ? kept : ~block_bit(BLOCK_NORMALS);
 #endif
     if (!is_learnt_by_both(estimator->settings->gyro.matrix_sigma, next->gyro.matrix_sigma) ||
         !matrix_holds(gyro_matrix(estimator), &estimator->settings->gyro.calibration.matrix,

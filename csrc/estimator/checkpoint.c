@@ -51,13 +51,13 @@ static const field estimator_fields[] = {
     FIELD(attiq_estimator, filter.mean.bias, FIELD_BOUNDED),
 };
 
+#define REPORT_FIELDS(type) \
+    FIELD(type, report.innovation, FIELD_BOUNDED), FIELD(type, report.variance, FIELD_REAL), \
+    FIELD(type, report.normalised, FIELD_REAL), CHOICE(type, report.status, ATTIQ_UNSUPPORTED), \
+    FIELD(type, report.accepted, FIELD_WORD), FIELD(type, report.refused, FIELD_WORD)
+
 static const field sensor_fields[] = {
-    FIELD(attiq_sensor_state, report.innovation, FIELD_BOUNDED),
-    FIELD(attiq_sensor_state, report.variance, FIELD_REAL),
-    FIELD(attiq_sensor_state, report.normalised, FIELD_REAL),
-    CHOICE(attiq_sensor_state, report.status, ATTIQ_UNSUPPORTED),
-    FIELD(attiq_sensor_state, report.accepted, FIELD_WORD),
-    FIELD(attiq_sensor_state, report.refused, FIELD_WORD),
+    REPORT_FIELDS(attiq_sensor_state),
     FIELD(attiq_sensor_state, age, FIELD_BOUNDED),
     RETIRED(2U, sizeof(attiq_real), FIELD_REAL),
     RETIRED(2U, sizeof(attiq_real), FIELD_AMOUNT),
@@ -179,7 +179,42 @@ static const field body_fields[] = {
 };
 #endif
 
-#define CHECKPOINT_PARTS ((ATTIQ_WITH_LEARNING != 0) ? 11U : 6U)
+#if ATTIQ_WITH_PHOTODIODES
+static const field light_fields[] = {
+    FIELD(attiq_estimator, light.stamp, FIELD_TIME),
+    FIELD(attiq_estimator, light.down, FIELD_RATE),
+    FIELD(attiq_estimator, light.clouds, FIELD_RATE),
+    FIELD(attiq_estimator, light.mounting, FIELD_UNIT),
+};
+
+static const field photodiode_watch_fields[] = {
+    REPORT_FIELDS(attiq_photodiode_watch),
+    FIELD(attiq_photodiode_watch, share, FIELD_RATE),
+    FIELD(attiq_photodiode_watch, innovation, FIELD_RATE),
+    FIELD(attiq_photodiode_watch, excess, FIELD_BOUNDED),
+    FIELD(attiq_photodiode_watch, mean, FIELD_RATE),
+    FIELD(attiq_photodiode_watch, lasting, FIELD_AMOUNT),
+    FIELD(attiq_photodiode_watch, error, FIELD_AMOUNT),
+    BYTE_SINCE(2U, attiq_photodiode_watch, changes, UINT8_MAX),
+    BYTE_SINCE(2U, attiq_photodiode_watch, strikes, UINT8_MAX),
+    BYTE_SINCE(2U, attiq_photodiode_watch, cause, ATTIQ_CAUSE_SATURATED),
+    FIELD(attiq_photodiode_watch, is_dropped, FIELD_SWITCH),
+    FIELD(attiq_photodiode_watch, repeats, FIELD_SWITCH),
+};
+
+static void list_light(record_part *parts)
+{
+    parts[0] = (record_part)PART(light_fields);
+    parts[1] = (record_part)PART_EACH(photodiode_watch_fields, attiq_estimator, light.watch,
+                                      attiq_photodiode_watch, ATTIQ_PHOTODIODES);
+    parts[2] = (record_part)PART_EACH(sensor_fields, attiq_estimator, monitor.sensor[ATTIQ_SENSORS],
+                                      attiq_sensor_state, 1U);
+    parts[3] = (record_part)PART_EACH(tracker_repetition_fields, attiq_estimator,
+                                      monitor.repetition[ATTIQ_SENSORS], attiq_repetition, 1U);
+}
+#endif
+
+#define CHECKPOINT_PARTS ((ATTIQ_WITH_LEARNING != 0) ? 15U : 6U)
 
 /* It depends on the blocks in use, and not on the build's capacity. */
 static record_layout checkpoint_layout(const attiq_estimator *estimator, uint32_t blocks,
@@ -214,7 +249,13 @@ static record_layout checkpoint_layout(const attiq_estimator *estimator, uint32_
 #if ATTIQ_WITH_BODY
     if ((blocks & WITH_BODY) != 0U) {
         parts[10] = (record_part)PART(body_fields);
-        layout.count = CHECKPOINT_PARTS;
+        layout.count = 11U;
+    }
+#endif
+#if ATTIQ_WITH_PHOTODIODES
+    if (has_block(blocks, BLOCK_ALBEDO)) {
+        list_light(&parts[layout.count]);
+        layout.count += 4U;
     }
 #endif
 #else
@@ -235,6 +276,9 @@ static bool can_hold(const attiq_estimator *estimator, uint32_t blocks)
 {
     const bool has_room = (ATTIQ_WITH_BODY != 0) && has_block(blocks, BLOCK_MOTION);
     const uint32_t others = has_room ? (blocks & ~WITH_BODY) : blocks;
+    if (has_block(blocks, BLOCK_NORMALS) && !has_block(blocks, BLOCK_ALBEDO)) {
+        return false;
+    }
     return (blocks == 0U) ||
            ((estimator->kind == (uint32_t)ATTIQ_FILTER_QKF) && (others < block_bit(BLOCKS)) &&
             (states_before(blocks, BLOCKS) <= (uint32_t)ATTIQ_MAX_STATES));

@@ -4,6 +4,7 @@
 #include "estimator/handover.h"
 #include "estimator/standby.h"
 #include "estimator/step.h"
+#include "monitor/sensors.h"
 #include "sensors/calibration.h"
 
 /* A filter that learns the bias has learnt the offset's error with it, so a new offset only changes
@@ -56,9 +57,25 @@ static void follow_body(attiq_estimator *estimator, bool is_kept)
 #endif
 }
 
+/* A checkpoint holds nothing of photodiodes that the settings lack, so nothing may be left of them. */
+static void follow_photodiodes(attiq_estimator *estimator, uint32_t kept)
+{
+#if ATTIQ_WITH_PHOTODIODES
+    if (!has_block(estimator->blocks & kept, BLOCK_ALBEDO) || !has_photodiodes(estimator->settings)) {
+        estimator->light = (attiq_light){.stamp = 0};
+        estimator->monitor.sensor[PHOTODIODE_ARRAY] = (attiq_sensor_state){.age = LONG_AGO};
+        estimator->monitor.repetition[PHOTODIODE_ARRAY] = (attiq_repetition){.frozen = false};
+    }
+#else
+    (void)estimator;
+    (void)kept;
+#endif
+}
+
 void attiq_follow_settings(attiq_estimator *estimator, uint32_t kept)
 {
     const bool keeps_body = (estimator->blocks & kept & WITH_BODY) != 0U;
+    follow_photodiodes(estimator, kept);
     release_motion(estimator, kept);
     const bool has_changed = attiq_renew_blocks(estimator, kept);
     follow_body(estimator, keeps_body);

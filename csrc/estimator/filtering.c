@@ -2,6 +2,7 @@
 
 #include "estimator/learning.h"
 #include "monitor/agility.h"
+#include "monitor/photodiode_watch.h"
 
 /* Above the largest variance and squared bias that the settings allow. */
 #define LARGEST_SOUND REAL(1e11)
@@ -31,6 +32,7 @@ void attiq_restart(attiq_estimator *estimator, bool keep_bias)
     prior.bias = keep_bias ? estimator->filter.mean.bias : prior.bias;
     attiq_vary_attempt(&estimator->monitor.modes, &prior);
     attiq_start_filter(estimator, &prior);
+    attiq_acquit_photodiodes(&estimator->light);
     attiq_monitor_restart(&estimator->monitor, attitude_variance(estimator));
 }
 

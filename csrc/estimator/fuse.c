@@ -144,15 +144,23 @@ static bool is_admitted(attiq_estimator *estimator, uint32_t sensor, observation
     return !is_refused && !is_dropped;
 }
 
-static void take_in(attiq_estimator *estimator, uint32_t sensor, observation *measurement,
-                    const gated_sample *sample)
+static void allow_for_accusation(const attiq_monitor *monitor, uint32_t sensor, observation *measurement)
 {
-    attiq_monitor *const monitor = &estimator->monitor;
     const attiq_standing *const standing = &monitor->sensor[sensor].standing;
     if (is_convicted(standing) || is_accused_of(standing, ATTIQ_CAUSE_OUTRANKED)) {
         attiq_raise_noise(measurement, REAL(1), LASTING_SAMPLES * monitor->doubt.lasting);
     }
-    update_filter(estimator, measurement);
+}
+
+/* The photodiodes' direction only starts the estimate off. After that their own rows say more. */
+static void take_in(attiq_estimator *estimator, uint32_t sensor, observation *measurement,
+                    const gated_sample *sample)
+{
+    const attiq_monitor *const monitor = &estimator->monitor;
+    allow_for_accusation(monitor, sensor, measurement);
+    if (!is_photodiode_array(sensor) || (sample->predicted > sample->noise)) {
+        update_filter(estimator, measurement);
+    }
     if (!monitor->modes.is_fixed && !sample->is_outlier) {
         serve_probation(estimator, sensor, measurement, sample);
     }
@@ -229,3 +237,16 @@ attiq_status attiq_fuse(attiq_estimator *estimator, uint32_t sensor, observation
     }
     return accept_sample(monitor, sensor);
 }
+
+#if ATTIQ_WITH_PHOTODIODES
+void attiq_fuse_row(attiq_estimator *estimator, observation *measurement, bool is_outlier)
+{
+    attiq_monitor *const monitor = &estimator->monitor;
+    if (is_outlier) {
+        attiq_down_weight(measurement, REAL(1));
+    }
+    allow_for_accusation(monitor, PHOTODIODE_ARRAY, measurement);
+    update_filter(estimator, measurement);
+    attiq_refresh(estimator);
+}
+#endif

@@ -15,4 +15,10 @@ bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t sensor, const att
 #define attiq_fuse ATTIQ_NAME(fuse)
 attiq_status attiq_fuse(attiq_estimator *estimator, uint32_t sensor, observation *measurement);
 
+#if ATTIQ_WITH_PHOTODIODES
+/* For one photodiode's reading, which has been judged already. */
+#define attiq_fuse_row ATTIQ_NAME(fuse_row)
+void attiq_fuse_row(attiq_estimator *estimator, observation *measurement, bool is_outlier);
+#endif
+
 #endif

@@ -4,6 +4,7 @@
 #include "estimator/body_block.h"
 #include "math/counts.h"
 #include "math/factor_states.h"
+#include "monitor/doubt.h"
 #include "monitor/modes.h"
 #include "monitor/sensors.h"
 #include "sensors/calibration.h"
@@ -39,11 +40,13 @@
 /* s in which the walk that an offset has shown fades by a factor of e. */
 #define WALK_TIME REAL(200)
 
+/* s in which a spacecraft in low orbit leaves the ground that it sees behind. */
+#define ALBEDO_TIME REAL(300)
+
 /* With each measurement. */
 #define SET_ASIDE_DECAY REAL(0.99)
 
-/* The mean variance of a block's states. */
-static attiq_real block_variance(const attiq_estimator *estimator, uint32_t block)
+attiq_real attiq_block_variance(const attiq_estimator *estimator, uint32_t block)
 {
     const attiq_factor *const factor = &estimator->filter.qkf.factor;
     attiq_real total = REAL(0);
@@ -63,7 +66,7 @@ attiq_real attiq_gyro_matrix_variance(const attiq_estimator *estimator)
         return estimator->body.matrix_variance;
     }
 #endif
-    return learns_gyro_matrix(estimator) ? block_variance(estimator, BLOCK_MOTION) : REAL(0);
+    return learns_gyro_matrix(estimator) ? attiq_block_variance(estimator, BLOCK_MOTION) : REAL(0);
 }
 
 attiq_real attiq_gyro_error(const attiq_estimator *estimator)
@@ -105,7 +108,7 @@ void attiq_forget_blocks(attiq_estimator *estimator)
             factor.d[learnt->first[block] + i] += attiq_prior_variance(estimator->settings, block);
         }
     }
-    attiq_start_calibrations(learnt, estimator->settings, 0U);
+    attiq_start_calibrations(estimator, 0U);
     if (holds_body(estimator)) {
         attiq_forget_body(estimator);
     }
@@ -138,6 +141,8 @@ static void open_blocks(attiq_estimator *estimator)
     estimator->filter.qkf.states = learnt->states;
 }
 
+/* With photodiodes alone, the Earth's light finds the turn about the Sun well enough to learn by,
+ * though never well enough to trust. */
 bool attiq_review_blocks(attiq_estimator *estimator)
 {
     const attiq_modes *const modes = &estimator->monitor.modes;
@@ -149,7 +154,7 @@ bool attiq_review_blocks(attiq_estimator *estimator)
         return false;
     }
     if ((estimator->blocks != 0U) && (variance < OPENING_VARIANCE) &&
-        (modes->is_fixed || (modes->reference_turn >= OPENING_TURN))) {
+        (modes->is_fixed || (modes->reference_turn >= OPENING_TURN) || attiq_rests_on_photodiodes(&estimator->monitor))) {
         open_blocks(estimator);
         return true;
     }
@@ -191,18 +196,17 @@ static void add_block_noise(attiq_estimator *estimator, uint32_t block, attiq_re
 }
 
 /* A first-order Gauss-Markov process, by the implicit Euler step. */
-static void decay_field(attiq_estimator *estimator, attiq_real duration)
+static void decay_block(attiq_estimator *estimator, uint32_t block, attiq_vec3 *mean, attiq_real time,
+                        attiq_real duration)
 {
     const ud_factor factor = whole_factor(estimator);
-    const attiq_real time = estimator->settings->field_time;
     const attiq_real kept = real_max(time / (time + duration), REAL(0.1));
-    estimator->learnt.field = vec3_flush(vec3_scale(estimator->learnt.field, kept));
+    *mean = vec3_flush(vec3_scale(*mean, kept));
     for (uint32_t i = 0U; i < 3U; i++) {
-        attiq_factor_scale(&factor, estimator->learnt.first[BLOCK_FIELD] + i, kept);
+        attiq_factor_scale(&factor, estimator->learnt.first[block] + i, kept);
     }
-    add_block_noise(estimator, BLOCK_FIELD,
-                    attiq_prior_variance(estimator->settings, BLOCK_FIELD) *
-                        (REAL(1) - (kept * kept)));
+    add_block_noise(estimator, block,
+                    attiq_prior_variance(estimator->settings, block) * (REAL(1) - (kept * kept)));
 }
 
 static void age_blocks(attiq_estimator *estimator, attiq_real since_step)
@@ -213,8 +217,13 @@ static void age_blocks(attiq_estimator *estimator, attiq_real since_step)
         return;
     }
     if (has_block(estimator->blocks, BLOCK_FIELD)) {
-        decay_field(estimator, duration);
+        decay_block(estimator, BLOCK_FIELD, &estimator->learnt.field, estimator->settings->field_time, duration);
     }
+#if ATTIQ_WITH_PHOTODIODES
+    if (has_block(estimator->blocks, BLOCK_ALBEDO)) {
+        decay_block(estimator, BLOCK_ALBEDO, &estimator->light.clouds, ALBEDO_TIME, duration);
+    }
+#endif
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
         const attiq_real walk = real_flush(estimator->settings->vector[i].offset_walk);
         attiq_real *const added = &estimator->learnt.added_walk[i];
@@ -314,7 +323,7 @@ static void correct_motion(attiq_estimator *estimator, const attiq_real *correct
     if (estimator->carrier == BY_GYRO) {
         follow_gyro_matrix(estimator, correction);
     }
-    attiq_correct_block(&estimator->learnt, BLOCK_MOTION, correction);
+    attiq_correct_block(estimator, BLOCK_MOTION, correction);
 }
 
 void attiq_correct_blocks(attiq_estimator *estimator)
@@ -331,7 +340,7 @@ void attiq_correct_blocks(attiq_estimator *estimator)
     const uint32_t of_sensors = estimator->blocks & ~block_bit(BLOCK_MOTION);
     for (uint32_t block = 0U; block < BLOCKS; block++) {
         if (has_block(of_sensors, block)) {
-            attiq_correct_block(learnt, block, &correction[learnt->first[block]]);
+            attiq_correct_block(estimator, block, &correction[learnt->first[block]]);
         }
     }
 }

@@ -20,6 +20,10 @@ static inline bool blocks_are_open(const attiq_estimator *estimator)
     return estimator->learnt.is_open;
 }
 
+/* The mean variance of a block's states. */
+#define attiq_block_variance ATTIQ_NAME(block_variance)
+attiq_real attiq_block_variance(const attiq_estimator *estimator, uint32_t block);
+
 /* Of each element; zero if it is not learnt. */
 #define attiq_gyro_matrix_variance ATTIQ_NAME(gyro_matrix_variance)
 attiq_real attiq_gyro_matrix_variance(const attiq_estimator *estimator);

@@ -64,15 +64,84 @@ static const field later_fields[] = {
     FIELD_SINCE(2U, attiq_settings, body.has_wheels, FIELD_SWITCH),
 };
 
+#if ATTIQ_WITH_PHOTODIODES
+static const field array_fields[] = {
+    FIELD_SINCE(2U, attiq_settings, photodiodes.sensor.delay, FIELD_DELAY),
+    FIELD_SINCE(2U, attiq_settings, photodiodes.sensor.gate, FIELD_POSITIVE),
+    FIELD_SINCE(2U, attiq_settings, photodiodes.sensor.enabled, FIELD_SWITCH),
+    FIELD_UP_TO(attiq_settings, photodiodes.sensor.rank, FIELD_CHOICE, ATTIQ_RANK_HIGH, 2U),
+    FIELD_SINCE(2U, attiq_settings, photodiodes.albedo, FIELD_FRACTION),
+    FIELD_SINCE(2U, attiq_settings, photodiodes.albedo_sigma, FIELD_FRACTION),
+};
+
+static const field photodiode_fields[] = {
+    FIELD_SINCE(2U, attiq_photodiode_settings, normal, FIELD_RATE),
+    FIELD_SINCE(2U, attiq_photodiode_settings, full_scale, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_photodiode_settings, offset, FIELD_REAL),
+    FIELD_SINCE(2U, attiq_photodiode_settings, sigma, FIELD_FRACTION),
+    FIELD_SINCE(2U, attiq_photodiode_settings, field_of_view, FIELD_AMOUNT),
+    FIELD_SINCE(2U, attiq_photodiode_settings, calibration_sigma, FIELD_FRACTION),
+};
+#endif
+
+/* Settings with photodiodes are a second variant of the record, and alone have the last two parts. */
+#define PLAIN_PARTS 4U
+
 static const record_part settings_parts[] = {
     PART(general_fields),
     PART_EACH(vector_fields, attiq_settings, vector, attiq_vector_settings, ATTIQ_VECTORS),
     PART_EACH(tracker_fields, attiq_settings, tracker, attiq_tracker_settings, ATTIQ_TRACKERS),
     PART(later_fields),
+#if ATTIQ_WITH_PHOTODIODES
+    PART(array_fields),
+    PART_EACH(photodiode_fields, attiq_settings, photodiodes.each, attiq_photodiode_settings, ATTIQ_PHOTODIODES),
+#endif
 };
 
-static const record_layout settings_layout = {RECORD_MAGIC('A', 'T', 'Q', 'S'), 2U, 0U,
-                                              settings_parts, COUNT_OF(settings_parts)};
+static const record_layout plain_layout = {RECORD_MAGIC('A', 'T', 'Q', 'S'), 2U, 0U, settings_parts, PLAIN_PARTS};
+
+#if ATTIQ_WITH_PHOTODIODES
+static const record_layout whole_layout = {RECORD_MAGIC('A', 'T', 'Q', 'S'), 2U, 1U, settings_parts, COUNT_OF(settings_parts)};
+
+/* By its bits alone, since it has yet to be checked. */
+static bool has_normal(const attiq_photodiode_settings *photodiode)
+{
+    const attiq_vec3 *const normal = &photodiode->normal;
+    const real_bits all = (bits_of_real(normal->x) | bits_of_real(normal->y)) | bits_of_real(normal->z);
+    return (real_bits)(all << 1U) != 0U;
+}
+
+static bool is_usable(const attiq_photodiode_settings *photodiode)
+{
+    return !has_normal(photodiode) ||
+           (real_within(vec3_square(vec3_flush(photodiode->normal)), REAL(0.8), REAL(1.2)) &&
+            (photodiode->full_scale >= REAL(1e-12)) && (photodiode->sigma > REAL(0)));
+}
+
+static void default_photodiodes(attiq_photodiode_array *array)
+{
+    *array = (attiq_photodiode_array){.sensor = {0, REAL(5), true, (uint32_t)ATTIQ_RANK_USUAL},
+                                      .albedo = REAL(0.3), .albedo_sigma = REAL(0.1)};
+    for (uint32_t i = 0U; i < PHOTODIODES; i++) {
+        array->each[i].full_scale = REAL(1);
+        array->each[i].sigma = REAL(0.02);
+    }
+}
+#endif
+
+static const record_layout *layout_for(const attiq_settings *settings)
+{
+#if ATTIQ_WITH_PHOTODIODES
+    for (uint32_t i = 0U; i < PHOTODIODES; i++) {
+        if (has_normal(&settings->photodiodes.each[i])) {
+            return &whole_layout;
+        }
+    }
+#else
+    (void)settings;
+#endif
+    return &plain_layout;
+}
 
 void attiq_default_settings(attiq_settings *settings)
 {
@@ -104,6 +173,9 @@ void attiq_default_settings(attiq_settings *settings)
         settings->tracker[i] = (attiq_tracker_settings){
             .sensor = prompt, .mounting = quat_identity(), .sigma = vec3_all(REAL(5e-4))};
     }
+#if ATTIQ_WITH_PHOTODIODES
+    default_photodiodes(&settings->photodiodes);
+#endif
 }
 
 static bool has_parts_for(const attiq_settings *settings)
@@ -128,7 +200,7 @@ static uint32_t states_needed(const attiq_settings *settings)
 
 uint32_t attiq_count_states(const attiq_settings *settings)
 {
-    return attiq_record_in_range(&settings_layout, settings) ? states_needed(settings) : 0U;
+    return attiq_record_in_range(layout_for(settings), settings) ? states_needed(settings) : 0U;
 }
 
 /* Only a field has a strength, and the front end on Earth learns what it needs by itself. */
@@ -158,11 +230,16 @@ static attiq_status check_learning(const attiq_settings *settings)
 
 attiq_status attiq_check_settings(const attiq_settings *settings)
 {
-    bool in_range = attiq_record_in_range(&settings_layout, settings);
-    for (uint32_t i = 0U; in_range && (i < (uint32_t)ATTIQ_SENSORS); i++) {
+    bool in_range = attiq_record_in_range(layout_for(settings), settings);
+    for (uint32_t i = 0U; in_range && (i < SENSORS); i++) {
         const attiq_time delay = sensor_settings(settings, i)->delay;
         in_range = (delay <= settings->max_delay) && (-delay <= settings->max_delay);
     }
+#if ATTIQ_WITH_PHOTODIODES
+    for (uint32_t i = 0U; in_range && (i < PHOTODIODES); i++) {
+        in_range = is_usable(&settings->photodiodes.each[i]);
+    }
+#endif
     if (!in_range || !attiq_inertia_is_usable(&settings->body.inertia)) {
         return ATTIQ_BAD_SETTINGS;
     }
@@ -171,11 +248,20 @@ attiq_status attiq_check_settings(const attiq_settings *settings)
 
 attiq_status attiq_load_settings(attiq_settings *settings, const uint8_t *blob, size_t length)
 {
-    return attiq_record_read(&settings_layout, settings, blob, length);
+    const attiq_status status = attiq_record_read(&plain_layout, settings, blob, length);
+#if ATTIQ_WITH_PHOTODIODES
+    if (status == ATTIQ_INCOMPATIBLE) {
+        return attiq_record_read(&whole_layout, settings, blob, length);
+    }
+    if (status == ATTIQ_OK) {
+        default_photodiodes(&settings->photodiodes);
+    }
+#endif
+    return status;
 }
 
 attiq_status attiq_save_settings(const attiq_settings *settings, uint8_t *blob, size_t capacity,
                                  size_t *length)
 {
-    return attiq_record_write(&settings_layout, settings, blob, capacity, length);
+    return attiq_record_write(layout_for(settings), settings, blob, capacity, length);
 }

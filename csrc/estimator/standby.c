@@ -213,8 +213,7 @@ bool attiq_call_witness(attiq_estimator *estimator, uint32_t sensor, const obser
                         const gated_sample *sample)
 {
     attiq_standby *const standby = &estimator->body.standby;
-    if (!is_followed(estimator) || (standby->disputed <= REAL(0)) ||
-        estimator->monitor.sensor[sensor].standing.is_dropped) {
+    if (!is_in_dispute(estimator) || estimator->monitor.sensor[sensor].standing.is_dropped) {
         return false;
     }
     const attiq_vec3 divergence = vec3_subtract(standby->divergence, estimator->learnt.corrected);

@@ -23,6 +23,12 @@ static inline bool is_followed(const attiq_estimator *estimator)
     return estimator->body.standby.agreements >= AGREEMENTS_TO_FOLLOW;
 }
 
+/* Whether it and the gyro have parted, and the other sensors have yet to decide. */
+static inline bool is_in_dispute(const attiq_estimator *estimator)
+{
+    return is_followed(estimator) && (estimator->body.standby.disputed > REAL(0));
+}
+
 /* Starts the model afresh from the settings. */
 #define attiq_start_standby ATTIQ_NAME(start_standby)
 void attiq_start_standby(attiq_estimator *estimator);
@@ -42,6 +48,7 @@ bool attiq_call_witness(attiq_estimator *estimator, uint32_t sensor, const obser
                         const gated_sample *sample);
 #else
 #define is_followed(estimator) false
+#define is_in_dispute(estimator) false
 #define attiq_step_standby(estimator, step, was_blind) false
 #define attiq_call_witness(estimator, sensor, measurement, sample) false
 #endif

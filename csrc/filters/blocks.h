@@ -22,6 +22,12 @@
 /* Plus a sensor's number: the turn, in body axes, from its estimated mounting to the true one. */
 #define BLOCK_MOUNTING 14U
 
+/* The same for all the photodiodes, which is the part of their errors that never averages out. */
+#define BLOCK_NORMALS 22U
+
+/* The true clouds less their estimate: see sensors/photodiode.h. All photodiodes need this. */
+#define BLOCK_ALBEDO 23U
+
 #define BLOCKS ((uint32_t)ATTIQ_BLOCKS)
 
 /* Beside the blocks' bits: there is a model of the body, and so a BLOCK_MOTION. */

@@ -39,6 +39,20 @@ bool attiq_rests_on_one_direction(const attiq_monitor *monitor)
     return (used != 0U) && !fix_attitude(used);
 }
 
+#if ATTIQ_WITH_PHOTODIODES
+bool attiq_sun_is_vouched_for(const attiq_monitor *monitor)
+{
+    const attiq_sensor_state *const array = &monitor->sensor[PHOTODIODE_ARRAY];
+    return fix_attitude(sensors_in_use(monitor)) ||
+           ((array->age < LONGEST_TESTIMONY) && !array->standing.is_dropped);
+}
+
+bool attiq_rests_on_photodiodes(const attiq_monitor *monitor)
+{
+    return sensors_in_use(monitor) == sensor_bit(PHOTODIODE_ARRAY);
+}
+#endif
+
 static bool is_undecided(const attiq_monitor *monitor)
 {
     bool found = false;

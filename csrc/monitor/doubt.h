@@ -29,6 +29,17 @@ static inline bool has_doubts(const attiq_monitor *monitor)
 #define attiq_rests_on_one_direction ATTIQ_NAME(rests_on_one_direction)
 bool attiq_rests_on_one_direction(const attiq_monitor *monitor);
 
+#if ATTIQ_WITH_PHOTODIODES
+/* Whether the sensors in use show where the Sun is in the body. */
+#define attiq_sun_is_vouched_for ATTIQ_NAME(sun_is_vouched_for)
+bool attiq_sun_is_vouched_for(const attiq_monitor *monitor);
+
+#define attiq_rests_on_photodiodes ATTIQ_NAME(rests_on_photodiodes)
+bool attiq_rests_on_photodiodes(const attiq_monitor *monitor);
+#else
+#define attiq_rests_on_photodiodes(monitor) false
+#endif
+
 /* For a wild sensor. If no other is sound, it may as well be the gyro that is wild. */
 #define attiq_doubt_wildness ATTIQ_NAME(doubt_wildness)
 void attiq_doubt_wildness(attiq_monitor *monitor);

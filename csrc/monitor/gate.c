@@ -6,7 +6,7 @@
 /* An innovation's square, over its variance. */
 #define USUAL_SQUARE REAL(2)
 
-attiq_status attiq_refuse(attiq_monitor *monitor, uint32_t sensor, attiq_status reason)
+void attiq_count_refusal(attiq_monitor *monitor, attiq_sensor_report *report, attiq_status reason)
 {
     static const uint16_t flag_of[(uint32_t)ATTIQ_UNSUPPORTED + 1U] = {
         [ATTIQ_BAD_VALUE] = ATTIQ_FLAG_SAMPLE_REFUSED,
@@ -17,10 +17,14 @@ attiq_status attiq_refuse(attiq_monitor *monitor, uint32_t sensor, attiq_status 
         [ATTIQ_NO_GRAVITY] = ATTIQ_FLAG_NO_GRAVITY,
         [ATTIQ_UNSUPPORTED] = ATTIQ_FLAG_SAMPLE_REFUSED,
     };
-    attiq_sensor_report *const report = &monitor->sensor[sensor].report;
     report->status = (uint32_t)reason;
     report->refused++;
     monitor->flags |= flag_of[reason];
+}
+
+attiq_status attiq_refuse(attiq_monitor *monitor, uint32_t sensor, attiq_status reason)
+{
+    attiq_count_refusal(monitor, &monitor->sensor[sensor].report, reason);
     return reason;
 }
 

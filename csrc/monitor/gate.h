@@ -5,14 +5,23 @@
 #include "filters/innovation.h"
 #include "monitor/evidence.h"
 
-/* Counts and flags a sample that is not used, and returns the reason. */
+/* Counts and flags a sample that is not used. */
+#define attiq_count_refusal ATTIQ_NAME(count_refusal)
+void attiq_count_refusal(attiq_monitor *monitor, attiq_sensor_report *report, attiq_status reason);
+
+static inline void count_acceptance(attiq_sensor_report *report)
+{
+    report->status = (uint32_t)ATTIQ_OK;
+    report->accepted++;
+}
+
+/* The same for a sensor by its number. Each returns the sample's status. */
 #define attiq_refuse ATTIQ_NAME(refuse)
 attiq_status attiq_refuse(attiq_monitor *monitor, uint32_t sensor, attiq_status reason);
 
 static inline attiq_status accept_sample(attiq_monitor *monitor, uint32_t sensor)
 {
-    monitor->sensor[sensor].report.status = (uint32_t)ATTIQ_OK;
-    monitor->sensor[sensor].report.accepted++;
+    count_acceptance(&monitor->sensor[sensor].report);
     return ATTIQ_OK;
 }
 

@@ -6,9 +6,6 @@
 #include "monitor/evidence.h"
 #include "monitor/sensors.h"
 
-/* s. Times since an event stop growing here, which is longer than any setting. */
-#define LONG_AGO REAL(1e5)
-
 #define AGREEMENTS_TO_TRACK 8U
 
 /* Measurements. Each failed attempt gives the next twice as many, up to 8,192. */

@@ -11,8 +11,27 @@ static bool has_magnetometer(const attiq_settings *settings)
     return found;
 }
 
+#if ATTIQ_WITH_PHOTODIODES
+static attiq_real largest_calibration_sigma(const attiq_photodiode_array *array)
+{
+    attiq_real largest = REAL(0);
+    for (uint32_t i = 0U; i < PHOTODIODES; i++) {
+        largest = is_fitted(&array->each[i]) ? real_max(array->each[i].calibration_sigma, largest) : largest;
+    }
+    return largest;
+}
+#endif
+
 static attiq_real prior_sigma(const attiq_settings *settings, uint32_t block)
 {
+#if ATTIQ_WITH_PHOTODIODES
+    if (block == BLOCK_ALBEDO) {
+        return has_photodiodes(settings) ? real_max(settings->photodiodes.albedo_sigma, REAL(1e-6)) : REAL(0);
+    }
+    if (block == BLOCK_NORMALS) {
+        return largest_calibration_sigma(&settings->photodiodes);
+    }
+#endif
     const uint32_t trackers = BLOCK_MOUNTING + (uint32_t)ATTIQ_VECTORS;
     if (block >= trackers) {
         return settings->tracker[block - trackers].mounting_sigma;
@@ -49,8 +68,18 @@ attiq_real attiq_prior_variance(const attiq_settings *settings, uint32_t block)
     return sigma * sigma;
 }
 
-void attiq_start_calibrations(attiq_learnt *learnt, const attiq_settings *settings, uint32_t kept)
+void attiq_start_calibrations(attiq_estimator *estimator, uint32_t kept)
 {
+    const attiq_settings *const settings = estimator->settings;
+    attiq_learnt *const learnt = &estimator->learnt;
+#if ATTIQ_WITH_PHOTODIODES
+    if (!has_block(kept, BLOCK_ALBEDO)) {
+        estimator->light.clouds = vec3_all(REAL(0));
+    }
+    if (!has_block(kept, BLOCK_NORMALS)) {
+        estimator->light.mounting = quat_identity();
+    }
+#endif
     if (!has_block(kept, BLOCK_FIELD)) {
         learnt->field = vec3_all(REAL(0));
     }
@@ -106,23 +135,46 @@ static void correct_matrix(attiq_mat3 *matrix, const attiq_mat3 *error)
     matrix->z = vec3_flush(vec3_add(matrix->z, change.z));
 }
 
+static attiq_quat turned(attiq_quat mounting, attiq_vec3 angle)
+{
+    return quat_flush(quat_unit(quat_multiply(quat_from_angle(angle), mounting)));
+}
+
 static void correct_mounting(attiq_learnt *learnt, uint32_t sensor, attiq_vec3 angle)
 {
-    const attiq_quat turn = quat_from_angle(angle);
     if (sensor >= (uint32_t)ATTIQ_VECTORS) {
         attiq_quat *const mounting = &learnt->tracker[sensor - (uint32_t)ATTIQ_VECTORS];
-        *mounting = quat_flush(quat_unit(quat_multiply(turn, *mounting)));
+        *mounting = turned(*mounting, angle);
         return;
     }
-    attiq_mat3 error = quat_axes(quat_conjugate(turn));
+    attiq_mat3 error = quat_axes(quat_conjugate(quat_from_angle(angle)));
     error.x.x -= REAL(1);
     error.y.y -= REAL(1);
     error.z.z -= REAL(1);
     correct_matrix(&learnt->vector[sensor].matrix, &error);
 }
 
-void attiq_correct_block(attiq_learnt *learnt, uint32_t block, const attiq_real *correction)
+#if ATTIQ_WITH_PHOTODIODES
+static void correct_light(attiq_light *light, uint32_t block, const attiq_real *correction)
 {
+    if (block == BLOCK_ALBEDO) {
+        const attiq_vec3 clouds = vec3_flush(vec3_add(light->clouds, vec3_from(correction)));
+        light->clouds = (vec3_square(clouds) < REAL(1)) ? clouds : light->clouds;
+    } else {
+        light->mounting = turned(light->mounting, vec3_from(correction));
+    }
+}
+#endif
+
+void attiq_correct_block(attiq_estimator *estimator, uint32_t block, const attiq_real *correction)
+{
+#if ATTIQ_WITH_PHOTODIODES
+    if (block >= BLOCK_NORMALS) {
+        correct_light(&estimator->light, block, correction);
+        return;
+    }
+#endif
+    attiq_learnt *const learnt = &estimator->learnt;
     const attiq_vec3 first = vec3_from(correction);
     if (block >= BLOCK_MOUNTING) {
         correct_mounting(learnt, block - BLOCK_MOUNTING, first);

@@ -20,6 +20,24 @@ static inline bool is_magnetometer(const attiq_vector_settings *settings)
             (settings->offset_walk + settings->matrix_sigma)) > REAL(0);
 }
 
+#define PHOTODIODES ((uint32_t)ATTIQ_PHOTODIODES)
+
+static inline bool is_fitted(const attiq_photodiode_settings *photodiode)
+{
+    return vec3_square(vec3_flush(photodiode->normal)) > REAL(0);
+}
+
+#if ATTIQ_WITH_PHOTODIODES
+static inline bool has_photodiodes(const attiq_settings *settings)
+{
+    bool found = false;
+    for (uint32_t i = 0U; i < PHOTODIODES; i++) {
+        found = found || is_fitted(&settings->photodiodes.each[i]);
+    }
+    return found;
+}
+#endif
+
 /* A bit for each block that a vector sensor may have. */
 static inline uint32_t blocks_of_vector(uint32_t vector)
 {
@@ -71,7 +89,7 @@ attiq_real attiq_prior_variance(const attiq_settings *settings, uint32_t block);
 
 /* Sets whatever has none of the blocks `kept` to the settings' calibration. */
 #define attiq_start_calibrations ATTIQ_NAME(start_calibrations)
-void attiq_start_calibrations(attiq_learnt *learnt, const attiq_settings *settings, uint32_t kept);
+void attiq_start_calibrations(attiq_estimator *estimator, uint32_t kept);
 
 /* Lengthens the rows with zeros to the end of a block, and returns where it begins. */
 #define attiq_reach_block ATTIQ_NAME(reach_block)
@@ -84,7 +102,7 @@ void attiq_observe_mounting(const attiq_estimator *estimator, uint32_t sensor, c
 
 /* Moves a block's estimate by the filter's correction of its states. */
 #define attiq_correct_block ATTIQ_NAME(correct_block)
-void attiq_correct_block(attiq_learnt *learnt, uint32_t block, const attiq_real *correction);
+void attiq_correct_block(attiq_estimator *estimator, uint32_t block, const attiq_real *correction);
 #else
 #define attiq_observe_mounting(estimator, sensor, since, measurement) ((void)0)
 #endif

@@ -42,6 +42,15 @@
 #define ATTIQ_WITH_BODY 0
 #endif
 
+/* Photodiodes need the Sun, and learn the Earth's albedo. */
+#ifndef ATTIQ_WITH_PHOTODIODES
+#define ATTIQ_WITH_PHOTODIODES 1
+#endif
+#if !(ATTIQ_WITH_LEARNING && ATTIQ_WITH_ENVIRONMENT)
+#undef ATTIQ_WITH_PHOTODIODES
+#define ATTIQ_WITH_PHOTODIODES 0
+#endif
+
 /* The papers' other filters, which are for study and not for flight. */
 #ifndef ATTIQ_WITH_STUDY
 #define ATTIQ_WITH_STUDY 0

@@ -35,6 +35,7 @@ typedef enum {
 /* This sensor is down-weighted or dropped. attiq/health.h says why. */
 #define ATTIQ_FLAG_VECTOR(vector) ((uint32_t)0x010000U << (vector))
 #define ATTIQ_FLAG_TRACKER(tracker) ((uint32_t)0x400000U << (tracker))
+#define ATTIQ_FLAG_PHOTODIODES 0x1000000U /* any of them */
 
 /* Why a sensor is down-weighted or dropped. The values are stored and never change. */
 typedef enum {
@@ -47,7 +48,9 @@ typedef enum {
     ATTIQ_CAUSE_OUTVOTED = 6,  /* sensors that weigh more contradict it */
     ATTIQ_CAUSE_OUTRANKED = 7, /* a tracker contradicts it, and nothing else shows who is right */
     ATTIQ_CAUSE_DISPUTED = 8,  /* it is contradicted, and nothing shows who is right */
-    ATTIQ_CAUSE_SILENT = 9     /* the gyro's or the wheels' samples have stopped */
+    ATTIQ_CAUSE_SILENT = 9,    /* the gyro's or the wheels' samples have stopped */
+    ATTIQ_CAUSE_DARK = 10,     /* a photodiode reads too little: it is shadowed, dead or clipped */
+    ATTIQ_CAUSE_SATURATED = 11 /* it reads more than any light there could give */
 } attiq_cause;
 
 typedef struct {

@@ -22,19 +22,10 @@ typedef struct {
     bool invalid;
 } attiq_tracker_sample;
 
-/* The capacity, the dynamics and the study filters change the state's size, so a mix-up must fail
- * to link too. */
-#define ATTIQ_PASTED_NAME(name, states) ATTIQ_NAME(name##states)
-#define ATTIQ_SIZED_NAME(name, states) ATTIQ_PASTED_NAME(name, states)
-#if ATTIQ_WITH_STUDY && ATTIQ_WITH_BODY
-#define attiq_start ATTIQ_SIZED_NAME(start_with_study_and_body_, ATTIQ_MAX_STATES)
-#elif ATTIQ_WITH_STUDY
-#define attiq_start ATTIQ_SIZED_NAME(start_with_study_, ATTIQ_MAX_STATES)
-#elif ATTIQ_WITH_BODY
-#define attiq_start ATTIQ_SIZED_NAME(start_with_body_, ATTIQ_MAX_STATES)
-#else
-#define attiq_start ATTIQ_SIZED_NAME(start_, ATTIQ_MAX_STATES)
-#endif
+/* The capacity and the parts change the state's size, so a mix-up must fail to link too. */
+#define ATTIQ_PASTED_NAME(name, a, b, c, d) ATTIQ_NAME(name##a##_body##b##_photodiodes##c##_study##d)
+#define ATTIQ_SIZED_NAME(name, a, b, c, d) ATTIQ_PASTED_NAME(name, a, b, c, d)
+#define attiq_start ATTIQ_SIZED_NAME(start_, ATTIQ_MAX_STATES, ATTIQ_WITH_BODY, ATTIQ_WITH_PHOTODIODES, ATTIQ_WITH_STUDY)
 
 /* The estimator reads `settings` for as long as it runs. Call no other function unless this one
  * returned ATTIQ_OK. */

@@ -4,7 +4,7 @@
 
 #include "attiq/settings.h"
 
-#define ATTIQ_BLOCKS 22
+#define ATTIQ_BLOCKS (22 + (2 * ATTIQ_WITH_PHOTODIODES))
 
 /* The offset, its square and the scale's square, with their covariance as U D Uᵀ. */
 typedef struct {

@@ -6,6 +6,7 @@
 
 #define ATTIQ_VECTORS 6
 #define ATTIQ_TRACKERS 2
+#define ATTIQ_PHOTODIODES 12
 
 /* body = matrix (reading - offset). The matrix holds mounting, scale and alignment together. */
 typedef struct {
@@ -79,6 +80,22 @@ typedef struct {
 } attiq_body_settings;
 
 typedef struct {
+    attiq_vec3 normal;            /* in body axes, of about unit length; zero if there is none */
+    attiq_real full_scale;        /* by how much the Sun along its normal raises its reading */
+    attiq_real offset;            /* its reading in the dark */
+    attiq_real sigma;             /* of its noise, as a share of full_scale */
+    attiq_real field_of_view;     /* rad from the normal; zero for all of its hemisphere */
+    attiq_real calibration_sigma; /* rad of error in the normal, and share of it in full_scale */
+} attiq_photodiode_settings;
+
+typedef struct {
+    attiq_sensor_settings sensor; /* for all of them */
+    attiq_real albedo;            /* the Earth's mean */
+    attiq_real albedo_sigma;      /* by which that of the ground in view strays from it */
+    attiq_photodiode_settings each[ATTIQ_PHOTODIODES];
+} attiq_photodiode_array;
+
+typedef struct {
     attiq_filter_settings filter;
     attiq_prior initial;
     bool has_initial_attitude; /* else the attitude is uninitialised until something is measured */
@@ -93,6 +110,9 @@ typedef struct {
     attiq_real field_sigma; /* µT per axis, by which the true field strays from its reference */
     attiq_real field_time;  /* s: the correlation time of that error */
     attiq_body_settings body;
+#if ATTIQ_WITH_PHOTODIODES
+    attiq_photodiode_array photodiodes;
+#endif
 } attiq_settings;
 
 #define attiq_default_settings ATTIQ_NAME(default_settings)
@@ -109,7 +129,7 @@ ATTIQ_API attiq_status attiq_check_settings(const attiq_settings *settings);
 ATTIQ_API uint32_t attiq_count_states(const attiq_settings *settings);
 
 /* Enough for a settings blob in either precision. */
-#define ATTIQ_BLOB_CAPACITY 2048
+#define ATTIQ_BLOB_CAPACITY (2048 + (ATTIQ_WITH_PHOTODIODES * 1024))
 
 /* Reads a blob, as `attiq export` writes it. A refusal leaves the settings as they were. Read it
  * into a spare copy, since attiq_configure may still find it unfit for this build. */

@@ -5,9 +5,13 @@
 #include "attiq/body_state.h"
 #include "attiq/estimate.h"
 #include "attiq/learnt_state.h"
+#include "attiq/light_state.h"
 
 #define ATTIQ_SENSORS (ATTIQ_VECTORS + ATTIQ_TRACKERS)
 #define ATTIQ_HISTORY_SLOTS 16
+
+/* The monitor watches the photodiodes together as one more sensor. */
+#define ATTIQ_WATCHED (ATTIQ_SENSORS + ATTIQ_WITH_PHOTODIODES)
 
 /* Consecutive gyro increments, summed. */
 typedef struct {
@@ -143,8 +147,8 @@ typedef struct {
     attiq_clock clock;
     attiq_modes modes;
     uint32_t flags;
-    attiq_sensor_state sensor[ATTIQ_SENSORS];
-    attiq_repetition repetition[ATTIQ_SENSORS];
+    attiq_sensor_state sensor[ATTIQ_WATCHED];
+    attiq_repetition repetition[ATTIQ_WATCHED];
     attiq_real gain[ATTIQ_VECTORS]; /* a running mean of a field's reading over its strength */
     attiq_gyro_watch gyro;
     attiq_position_watch position;
@@ -166,6 +170,9 @@ typedef struct {
 #endif
 #if ATTIQ_WITH_BODY
     attiq_body body;
+#endif
+#if ATTIQ_WITH_PHOTODIODES
+    attiq_light light;
 #endif
 } attiq_estimator;
 
