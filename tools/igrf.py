@@ -42,9 +42,9 @@ def rounded(value: float) -> float:
 
 def c_rows(models: dict[int, Model]) -> str:
     lines = []
-    for year, model in models.items():
-        terms = [f"{{REAL({rounded(g)}), REAL({rounded(h)})}}," for g, h in model]
-        lines.append(f"    {{ /* {year} */")
+    for (n, m), *by_year in zip(TERMS, *models.values(), strict=True):
+        terms = [f"{{REAL({rounded(g)}), REAL({rounded(h)})}}," for g, h in by_year]
+        lines.append(f"    {{ /* n = {n}, m = {m} */")
         lines += [f"        {' '.join(terms[i : i + 2])}" for i in range(0, len(terms), 2)]
         lines.append("    },")
     return "\n".join(lines)
@@ -62,7 +62,7 @@ def generate() -> dict[Path, str]:
 #include "environment/igrf_table.h"
 
 /* clang-format off */
-const igrf_term attiq_igrf_table[{len(YEARS)}][{len(TERMS)}] = {{
+const igrf_term attiq_igrf_table[{len(TERMS)}][{len(YEARS)}] = {{
 {c_rows(models)}
 }};
 

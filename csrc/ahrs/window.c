@@ -56,7 +56,7 @@ attiq_status attiq_use_window(attiq_ahrs *ahrs, attiq_estimator *estimator, uint
     const attiq_pair reading = {vec3_unit(calibrated(&settings->calibration, sample->measured)),
                                 up_in(&ahrs->settings)};
     attiq_status status;
-    if (attiq_repeats_itself(estimator, vector, &reading, mean.duration) &&
+    if (attiq_repeats_itself(estimator, vector, &reading, mean.duration, REAL(0)) &&
         estimator->monitor.repetition[vector].frozen) {
         ahrs->compass.fit.has_previous = false;
         status = attiq_refuse(&estimator->monitor, vector, ATTIQ_FROZEN);

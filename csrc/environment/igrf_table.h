@@ -13,9 +13,9 @@ typedef struct {
     attiq_real g, h;
 } igrf_term;
 
-/* A model's terms go by order, and within an order by degree. */
+/* The terms go by order, and within an order by degree. */
 #define attiq_igrf_table ATTIQ_NAME(igrf_table)
-extern const igrf_term attiq_igrf_table[IGRF_MODELS][IGRF_TERMS];
+extern const igrf_term attiq_igrf_table[IGRF_TERMS][IGRF_MODELS];
 
 /* For each term, (n² - m²) / (4n² - 1). */
 #define attiq_igrf_recursion ATTIQ_NAME(igrf_recursion)

@@ -52,8 +52,6 @@ static igrf_term add_term(igrf_term sum, igrf_term term, attiq_real weight)
 static order_sums sum_order(expansion *series, uint32_t m, attiq_real first)
 {
     const uint32_t skipped = (m * (((2U * IGRF_DEGREE) + 1U) - m)) / 2U;
-    const igrf_term *const earlier = attiq_igrf_table[series->date.model];
-    const igrf_term *const later = attiq_igrf_table[series->date.model + 1U];
     const attiq_real progress = series->date.progress;
     const attiq_real height = series->height;
     const attiq_real square = series->square;
@@ -65,8 +63,9 @@ static order_sums sum_order(expansion *series, uint32_t m, attiq_real first)
     attiq_real weight = REAL(0);
     for (uint32_t n = (m > 0U) ? m : 1U; n <= IGRF_DEGREE; n++) {
         const uint32_t i = (skipped + n) - 1U;
-        const igrf_term change = {later[i].g - earlier[i].g, later[i].h - earlier[i].h};
-        const igrf_term term = add_term(earlier[i], change, progress);
+        const igrf_term *const models = &attiq_igrf_table[i][series->date.model];
+        const igrf_term change = {models[1].g - models[0].g, models[1].h - models[0].h};
+        const igrf_term term = add_term(models[0], change, progress);
         value = add_term(value, term, q);
         running = (igrf_term){running.g + value.g, running.h + value.h};
         slope = add_term(slope, term, series->slope[n]);
@@ -98,6 +97,7 @@ static attiq_vec3 earth_fixed_field(igrf_date date, attiq_vec3 position)
     expansion series = {date, ratio * up.z, ratio * ratio, {REAL(0)}};
     attiq_real falloff[IGRF_DEGREE + 1U];
     falloff[0] = series.square;
+    UNROLLED
     for (uint32_t m = 1U; m <= IGRF_DEGREE; m++) {
         falloff[m] = real_flush(falloff[m - 1U] * ratio);
     }

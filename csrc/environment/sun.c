@@ -2,6 +2,8 @@
  *
  * The Earth's orbit is Standish's mean one for 1800 to 2050, with the four largest perturbations
  * of VSOP87 (Bretagnon and Francou, 1988). */
+#include "environment/sun.h"
+
 #include "environment/calendar.h"
 #include "environment/earth.h"
 #include "math/screen.h"
@@ -28,6 +30,7 @@ static attiq_real perturbation_of_longitude(attiq_time utc)
         {CYCLE(351.521, 0.616521), REAL(2.343e-5)},  /* Venus */
     };
     attiq_real sum = REAL(0);
+    UNROLLED
     for (uint32_t i = 0U; i < PERTURBATIONS; i++) {
         sum += terms[i].amplitude * attiq_sin_cos(cycle_angle(&terms[i].argument, utc)).cos;
     }
@@ -55,6 +58,11 @@ static attiq_vec3 apparent_sun(attiq_time utc)
     const attiq_vec3 direction = {longitude.cos, longitude.sin * obliquity.cos,
                                   longitude.sin * obliquity.sin};
     return vec3_scale(direction, ASTRONOMICAL_UNIT * (REAL(1) - x));
+}
+
+attiq_vec3 attiq_geocentric_sun(attiq_time utc)
+{
+    return vec3_flush(vec3_unit(apparent_sun(utc)));
 }
 
 /* In which the Earth is a sphere. */

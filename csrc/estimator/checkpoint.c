@@ -85,7 +85,8 @@ static const field sensor_fields[] = {
         FIELD_SINCE(since, attiq_repetition, duration, FIELD_BOUNDED),                             \
         FIELD_SINCE(since, attiq_repetition, frozen, FIELD_SWITCH),                                \
         FIELD_SINCE(2U, attiq_repetition, has_moved, FIELD_SWITCH),                                \
-        BYTE_SINCE(2U, attiq_repetition, changes, UINT8_MAX)
+        BYTE_SINCE(2U, attiq_repetition, changes, UINT8_MAX),                                      \
+        FIELD_SINCE(2U, attiq_repetition, has_sigmas, FIELD_SWITCH)
 
 static const field vector_repetition_fields[] = {RETIRED(2U, sizeof(attiq_vec3), FIELD_BOUNDED),
                                                  REPETITION_FIELDS(1U)};

@@ -25,7 +25,7 @@
 #define MAY_BE_STILL REAL(9)
 
 bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t sensor, const attiq_pair *unit,
-                          attiq_real elapsed)
+                          attiq_real elapsed, attiq_real own_sigma)
 {
     attiq_repetition *const repetition = &estimator->monitor.repetition[sensor];
     if (attiq_note_reading(repetition, unit)) {
@@ -41,7 +41,7 @@ bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t sensor, const att
         (vec3_square(motion.rate) < (MAY_BE_STILL * estimator->covariance.bias))) {
         repetition->changes = 0U; /* it may have been the motion that kept changing its digits */
     }
-    attiq_note_repeat(repetition, unit, sigma, &motion);
+    attiq_note_repeat(repetition, unit, real_max(own_sigma, sigma), &motion);
     return true;
 }
 

@@ -6,10 +6,10 @@
 #include "monitor/gate.h"
 
 /* Takes each reading of a sensor, `elapsed` seconds after the one before. The sensor's repetition
- * then says whether it is frozen. */
+ * then says whether it is frozen. `own_sigma` is the reading's in rad, or zero. */
 #define attiq_repeats_itself ATTIQ_NAME(repeats_itself)
 bool attiq_repeats_itself(attiq_estimator *estimator, uint32_t sensor, const attiq_pair *unit,
-                          attiq_real elapsed);
+                          attiq_real elapsed, attiq_real own_sigma);
 
 /* The covariance must be up to date. The observation's variances may be raised. */
 #define attiq_fuse ATTIQ_NAME(fuse)

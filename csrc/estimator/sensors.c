@@ -28,12 +28,26 @@ static bool has_field_role(const attiq_settings *settings, uint32_t sensor)
     return !is_tracker(sensor) && (settings->vector[sensor].role == (uint32_t)ATTIQ_ROLE_FIELD);
 }
 
+static bool take_sigma(attiq_monitor *monitor, uint32_t sensor, sensor_sample *sample)
+{
+    if (!real_within(sample->sigma, REAL(0), LARGEST_SIGMA)) {
+        return false;
+    }
+    if (sample->sigma > REAL(0)) {
+        sample->sigma = real_max(sample->sigma, LEAST_SIGMA);
+        monitor->repetition[sensor].has_sigmas = true;
+    }
+    sample->angle_sigma = sample->sigma;
+    return true;
+}
+
 /* Everything that can refuse a sample with no need of the attitude. */
 static attiq_status admit(attiq_estimator *estimator, uint32_t sensor, sensor_sample *sample,
                           carry *since)
 {
     const sensor_operations *const model = model_of(estimator->settings, sensor);
-    attiq_status status = model->read(sample);
+    attiq_status status =
+        take_sigma(&estimator->monitor, sensor, sample) ? model->read(sample) : ATTIQ_BAD_VALUE;
     estimator->monitor.flags |= sample->flags;
     if (status == ATTIQ_OK) {
         status = reach_stamp(estimator, sensor, sample->time);
@@ -50,12 +64,14 @@ static attiq_status admit(attiq_estimator *estimator, uint32_t sensor, sensor_sa
     return status;
 }
 
-/* A field that is used as a direction still has a strength, unless it comes as a unit vector. */
+/* A field that is used as a direction still has a strength, unless it comes as a unit vector. The
+ * gain that it is compared with is a plain mean, which readings of unequal noise would spoil. */
 static void add_strength(attiq_estimator *estimator, uint32_t sensor, const sensor_sample *sample,
                          observation *measurement)
 {
     if (!measurement->has_strength && has_field_role(estimator->settings, sensor) &&
-        (sample->strength > REAL(0)) && !real_within(sample->length, REAL(0.8), REAL(1.2))) {
+        (sample->strength > REAL(0)) && !real_within(sample->length, REAL(0.8), REAL(1.2)) &&
+        !estimator->monitor.repetition[sensor].has_sigmas) {
         attiq_watch_strength(&estimator->monitor, sensor, sample->length / sample->strength,
                              estimator->settings->vector[sensor].sigma, measurement);
     }
@@ -104,7 +120,8 @@ static attiq_status use_sample(attiq_estimator *estimator, uint32_t sensor, sens
     note_surroundings(estimator, sensor, sample);
     const attiq_sensor_state *const state = &monitor->sensor[sensor];
     sample->interval = (state->age > REAL(0)) ? state->age : state->interval;
-    const bool is_repeat = attiq_repeats_itself(estimator, sensor, &sample->unit, state->age);
+    const bool is_repeat =
+        attiq_repeats_itself(estimator, sensor, &sample->unit, state->age, sample->angle_sigma);
     if (is_repeat && is_repeating(&monitor->repetition[sensor])) {
         return pass_over(monitor, sensor);
     }
@@ -132,8 +149,8 @@ static attiq_status add_sample(attiq_estimator *estimator, uint32_t sensor, sens
                                 : attiq_refuse(&estimator->monitor, sensor, status);
 }
 
-attiq_status attiq_add_vector(attiq_estimator *estimator, uint32_t vector,
-                              const attiq_vector_sample *sample)
+attiq_status attiq_add_vector_with_sigma(attiq_estimator *estimator, uint32_t vector,
+                                         const attiq_vector_sample *sample, attiq_real sigma)
 {
     if (vector >= (uint32_t)ATTIQ_VECTORS) {
         return ATTIQ_UNSUPPORTED;
@@ -143,11 +160,12 @@ attiq_status attiq_add_vector(attiq_estimator *estimator, uint32_t vector,
     any.time = sample->time;
     any.measured = quat_of(vec3_screened(sample->measured), REAL(0));
     any.reference = vec3_screened(sample->reference);
+    any.sigma = real_screened(sigma);
     return add_sample(estimator, vector, &any, sample->invalid);
 }
 
-attiq_status attiq_add_tracker(attiq_estimator *estimator, uint32_t tracker,
-                               const attiq_tracker_sample *sample)
+attiq_status attiq_add_tracker_with_sigma(attiq_estimator *estimator, uint32_t tracker,
+                                          const attiq_tracker_sample *sample, attiq_real sigma)
 {
     if (tracker >= (uint32_t)ATTIQ_TRACKERS) {
         return ATTIQ_UNSUPPORTED;
@@ -160,5 +178,18 @@ attiq_status attiq_add_tracker(attiq_estimator *estimator, uint32_t tracker,
     any.index = tracker;
     any.time = sample->time;
     any.measured = quat_screened(sample->measured);
+    any.sigma = real_screened(sigma);
     return add_sample(estimator, sensor, &any, sample->invalid);
+}
+
+attiq_status attiq_add_vector(attiq_estimator *estimator, uint32_t vector,
+                              const attiq_vector_sample *sample)
+{
+    return attiq_add_vector_with_sigma(estimator, vector, sample, REAL(0));
+}
+
+attiq_status attiq_add_tracker(attiq_estimator *estimator, uint32_t tracker,
+                               const attiq_tracker_sample *sample)
+{
+    return attiq_add_tracker_with_sigma(estimator, tracker, sample, REAL(0));
 }

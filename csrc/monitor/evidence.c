@@ -10,6 +10,9 @@
 #define GROSS_STEP REAL(100)
 #define GROSS_SQUARE REAL(0.1)
 
+/* The step after a sample of this many times the variance would only count that sample again. */
+#define MUCH_NOISIER REAL(4)
+
 /* A step is a jump if its square is this many times a sample's variance. */
 #define JUMP_STEP REAL(16)
 
@@ -34,11 +37,11 @@ void attiq_clear_evidence(attiq_evidence *evidence)
 
 /* Successive innovations share the estimate's error and any lasting error of the sensor, so their
  * difference, whose square is `step`, is white noise alone. */
-static void note_scatter(attiq_evidence *evidence, const gated_sample *sample, attiq_real step)
+static void note_scatter(attiq_evidence *evidence, const gated_sample *sample, attiq_real step,
+                         attiq_real in_use)
 {
     const attiq_real scatter = evidence->excess + REAL(1);
-    const attiq_real white =
-        (evidence->excess > REAL(1)) ? sample->white : (sample->white * scatter);
+    const attiq_real white = (evidence->excess > REAL(1)) ? in_use : (in_use * scatter);
     const attiq_real expected = sample->predicted + white;
     const attiq_real ratio = step / (expected + expected);
     if ((step > GROSS_SQUARE) && (ratio > GROSS_STEP)) {
@@ -52,6 +55,22 @@ static void note_scatter(attiq_evidence *evidence, const gated_sample *sample, a
         evidence->excess =
             real_min(real_max(scatter * growth, LEAST_SCATTER), MOST_SCATTER) - REAL(1);
     }
+}
+
+/* The two ends of a step are equally noisy, unless the samples bring sigmas. */
+static void note_step(attiq_monitor *monitor, uint32_t sensor, const gated_sample *sample,
+                      attiq_real step)
+{
+    attiq_evidence *const evidence = &monitor->sensor[sensor].evidence;
+    attiq_real white = sample->white;
+    if (monitor->repetition[sensor].has_sigmas) {
+        const attiq_real before = real_max(white + (evidence->noise - sample->noise), REAL(0));
+        if (before > (MUCH_NOISIER * white)) {
+            return;
+        }
+        white = REAL(0.5) * (before + white);
+    }
+    note_scatter(evidence, sample, step, white);
 }
 
 static void note_turn(attiq_residual *mean, const gated_sample *sample)
@@ -124,7 +143,7 @@ void attiq_note_sample(attiq_monitor *monitor, uint32_t sensor, const gated_samp
         attiq_clear_evidence(evidence);
     } else if (!sample->is_outlier || !monitor->repetition[sensor].has_moved ||
                (step < GROSS_SQUARE)) {
-        note_scatter(evidence, sample, step);
+        note_step(monitor, sensor, sample, step);
     } else {
         /* An error of the estimate would make as large a step. */
     }

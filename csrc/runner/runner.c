@@ -64,6 +64,24 @@ attiq_status attiq_runner_configure(attiq_runner *runner, const uint8_t *blob, s
     return attiq_configure(&runner->estimator, &runner->settings);
 }
 
+static attiq_real sigma_in(const attiq_row *row, uint32_t sensor)
+{
+    return has_bit(row->present, ATTIQ_SIGMA_BIT(sensor)) ? row->sigma[sensor] : REAL(0);
+}
+
+static void add_row_vector(attiq_runner *runner, const attiq_row *row, uint32_t vector)
+{
+    const attiq_vector_sample sample = {row->time, vec3_load(&row->measured[vector]),
+                                        vec3_load(&row->reference[vector]),
+                                        has_bit(row->invalid, vector)};
+    if (is_terrestrial(runner->settings.vector[vector].role)) {
+        (void)attiq_ahrs_add_vector(&runner->ahrs, &runner->estimator, vector, &sample);
+    } else {
+        (void)attiq_add_vector_with_sigma(&runner->estimator, vector, &sample,
+                                          sigma_in(row, vector));
+    }
+}
+
 static void add_measurements(attiq_runner *runner, const attiq_row *row)
 {
     attiq_estimator *const estimator = &runner->estimator;
@@ -72,15 +90,12 @@ static void add_measurements(attiq_runner *runner, const attiq_row *row)
         if (has_bit(row->present, bit)) {
             const attiq_tracker_sample sample = {row->time, row->tracker[i],
                                                  has_bit(row->invalid, bit)};
-            (void)attiq_add_tracker(estimator, i, &sample);
+            (void)attiq_add_tracker_with_sigma(estimator, i, &sample, sigma_in(row, bit));
         }
     }
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
         if (has_bit(row->present, i)) {
-            const attiq_vector_sample sample = {row->time, vec3_load(&row->measured[i]),
-                                                vec3_load(&row->reference[i]),
-                                                has_bit(row->invalid, i)};
-            (void)attiq_ahrs_add_vector(&runner->ahrs, estimator, i, &sample);
+            add_row_vector(runner, row, i);
         }
     }
 }

@@ -41,7 +41,8 @@ void attiq_observe_direction_sample(const sensor_sample *sample, const carry *si
                                     observation *measurement)
 {
     const attiq_estimator *const estimator = sample->estimator;
-    const attiq_real sigma = estimator->settings->vector[sample->index].sigma;
+    const attiq_real sigma =
+        own_or(sample->angle_sigma, estimator->settings->vector[sample->index].sigma);
     attiq_pair unit = sample->unit;
     if ((ATTIQ_WITH_LEARNING != 0) &&
         ((estimator->blocks & blocks_of_vector(sample->index)) != 0U)) {

@@ -3,6 +3,7 @@
 
 #include "sensors/calibration.h"
 #include "sensors/direction.h"
+#include "sensors/offset_fit.h"
 
 /* µT. A reference that the caller gives is the Earth's field only if it is this strong. */
 #define WEAKEST_FIELD REAL(10)
@@ -12,10 +13,13 @@
 #define FIELD_TURN_RATE REAL(2e-3)
 #define LASTING_TURN REAL(1)
 
-static attiq_real noise_variance(const attiq_vector_settings *settings, attiq_real strength)
+static attiq_real noise_variance(const sensor_sample *sample, attiq_real strength)
 {
-    const attiq_real sigma =
-        (settings->noise > REAL(0)) ? (settings->noise / strength) : settings->sigma;
+    const attiq_vector_settings *const settings =
+        &sample->estimator->settings->vector[sample->index];
+    const attiq_real sigma = (settings->noise > REAL(0))
+                                 ? (own_or(sample->sigma, settings->noise) / strength)
+                                 : own_or(sample->sigma, settings->sigma);
     return real_min(real_max(sigma * sigma, REAL(1e-18)), REAL(1e8));
 }
 
@@ -107,8 +111,7 @@ static void observe_vector(const sensor_sample *sample, const carry *since,
     const attiq_real measured = real_sqrt(vec3_square(body));
     const attiq_pair unit = {vec3_scale(body, REAL(1) / measured),
                              vec3_scale(reference, REAL(1) / strength)};
-    const attiq_real variance =
-        noise_variance(&estimator->settings->vector[sample->index], strength) + inflation;
+    const attiq_real variance = noise_variance(sample, strength) + inflation;
     attiq_observe_direction(measurement, &estimator->filter.mean.attitude.quaternion, &unit,
                             variance + since->variance);
     vec3_into(&measurement->row[2].h.at[STATE_ATTITUDE], vec3_all(REAL(0)));
@@ -124,15 +127,29 @@ static void observe_vector(const sensor_sample *sample, const carry *since,
 #endif
 }
 
+/* µT, even if the reference or the reading too is given in another unit. */
+static attiq_real likely_strength(const sensor_sample *sample)
+{
+    const bool is_in_microtesla = real_within(sample->length, WEAKEST_FIELD, STRONGEST_FIELD);
+    return own_or(sample->strength, is_in_microtesla ? sample->length : TYPICAL_FIELD);
+}
+
 static attiq_status read_field(sensor_sample *sample)
 {
+    const attiq_vector_settings *const settings =
+        &sample->estimator->settings->vector[sample->index];
     const attiq_status status = attiq_read_direction(sample);
-    const uint32_t role = sample->estimator->settings->vector[sample->index].role;
-    if ((status == ATTIQ_OK) && (role == (uint32_t)ATTIQ_ROLE_DIRECTION) &&
+    if (status != ATTIQ_OK) {
+        return status;
+    }
+    if ((settings->role == (uint32_t)ATTIQ_ROLE_DIRECTION) &&
         !real_within(sample->strength, WEAKEST_FIELD, STRONGEST_FIELD)) {
         sample->strength = REAL(0);
     }
-    return status;
+    if ((sample->sigma > REAL(0)) && (settings->noise > REAL(0))) {
+        sample->angle_sigma = real_min(sample->sigma / likely_strength(sample), LARGEST_SIGMA);
+    }
+    return ATTIQ_OK;
 }
 
 static void observe_field(const sensor_sample *sample, const carry *since, observation *measurement)

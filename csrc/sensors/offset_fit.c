@@ -216,11 +216,11 @@ static scaled_sample in_fit_units(const attiq_offset_fit *fit,
                                   const attiq_vector_settings *settings, const fit_sample *sample)
 {
     const attiq_vec3 b = vec3_flush(vec3_scale(sample->field, REAL(1) / TYPICAL_FIELD));
-    const attiq_real noise = real_flush(settings->noise / TYPICAL_FIELD);
+    const attiq_real noise = real_flush(sample->sigma / TYPICAL_FIELD);
     const attiq_real share = real_max(settings->matrix_sigma, LEAST_ERROR);
     const attiq_real white = (settings->noise > REAL(0))
                                  ? (noise * noise)
-                                 : ((settings->sigma * settings->sigma) * vec3_square(b));
+                                 : ((sample->sigma * sample->sigma) * vec3_square(b));
     return (scaled_sample){vec3_flush(vec3_scale(sample->reading, fit->unit)), b,
                            white + ((PERSISTENCE * (share * share)) * vec3_square(b))};
 }

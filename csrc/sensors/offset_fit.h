@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     attiq_vec3 reading; /* in body axes, after the calibration in the settings */
     attiq_vec3 field;   /* µT in reference axes */
+    attiq_real sigma;   /* of the reading: µT if the settings give `noise`, and else rad */
     uint32_t axes;
     known_axis axis[3];
 } fit_sample;

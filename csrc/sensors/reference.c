@@ -1,6 +1,6 @@
 #include "sensors/reference.h"
 
-#include "attiq/environment.h"
+#include "environment/sun.h"
 
 static attiq_status take_reference(sensor_sample *sample, attiq_vec3 reference)
 {
@@ -37,9 +37,11 @@ static attiq_status field_reference(sensor_sample *sample)
 static attiq_status sun_reference(sensor_sample *sample)
 {
     attiq_sunlight light;
-    const attiq_status status = attiq_find_sunlight(utc_of(sample), sample->reference, &light);
-    if (status != ATTIQ_OK) {
-        return status;
+    if (attiq_find_sunlight(utc_of(sample), sample->reference, &light) != ATTIQ_OK) {
+        if (!(vec3_square(vec3_flush(sample->reference)) <= REAL(0))) {
+            return ATTIQ_BAD_VALUE;
+        }
+        light = (attiq_sunlight){attiq_geocentric_sun(utc_of(sample)), REAL(1)};
     }
     sample->unit.reference = light.direction;
     sample->strength = REAL(1);

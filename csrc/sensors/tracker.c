@@ -19,12 +19,22 @@ static attiq_status read_tracker(sensor_sample *sample)
     return quat_is_rotation(sample->measured) ? ATTIQ_OK : ATTIQ_BAD_VALUE;
 }
 
+/* Fewer or fainter stars make all three worse alike. */
+static attiq_vec3 scaled_to(attiq_vec3 sigma, attiq_real least)
+{
+    const attiq_vec3 scaled =
+        vec3_scale(sigma, least / real_min(real_min(sigma.x, sigma.y), sigma.z));
+    return (attiq_vec3){real_min(scaled.x, LARGEST_SIGMA), real_min(scaled.y, LARGEST_SIGMA),
+                        real_min(scaled.z, LARGEST_SIGMA)};
+}
+
 /* The tracker's noise lies along its axes as they stood at the exposure. */
 static void observe_tracker_sample(const sensor_sample *sample, const carry *since,
                                    observation *measurement)
 {
     const attiq_estimator *const estimator = sample->estimator;
-    const attiq_vec3 sigma = estimator->settings->tracker[sample->index].sigma;
+    const attiq_vec3 stated = vec3_load(&estimator->settings->tracker[sample->index].sigma);
+    const attiq_vec3 sigma = (sample->sigma > REAL(0)) ? scaled_to(stated, sample->sigma) : stated;
     const attiq_quat mounting = quat_unit(*tracker_mounting(estimator, sample->index));
     const attiq_quat tracker = quat_unit(sample->measured);
     const attiq_quat then = quat_multiply(tracker, quat_conjugate(mounting));

@@ -26,6 +26,8 @@ class Tag(IntEnum):
     WHEELS = 0x05
     DIPOLE = 0x06
     POSITION = 0x07
+    VECTOR_SIGMA = 0x08
+    TRACKER_SIGMA = 0x09
 
     ESTIMATE = 0x81
     TICKS = 0x82
@@ -116,6 +118,10 @@ def _samples(feed: Feed, real: np.dtype[Any]) -> Iterator[Samples]:
     yield Samples(tag, index, _as_reals(feed.measured, real), present, invalid)
     if feed.reference is not None:
         yield Samples(Tag.REFERENCE, index, _as_reals(feed.reference, real), present, never)
+    if feed.sigma is not None:
+        item = _sensor(feed.slot, Tag.VECTOR_SIGMA, Tag.TRACKER_SIGMA)
+        is_given = present & ~np.isnan(feed.sigma[:, 0])
+        yield Samples(*item, _as_reals(feed.sigma, real), is_given, never)
 
 
 def _as_reals(values: NDArray[np.float64], real: np.dtype[Any]) -> NDArray[Any]:

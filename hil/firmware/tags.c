@@ -6,9 +6,11 @@ static uint32_t count_of(uint8_t tag)
     switch (tag) {
     case TAG_VECTOR:
     case TAG_REFERENCE:
+    case TAG_VECTOR_SIGMA:
     case TAG_VECTOR_REPORT:
         return ATTIQ_VECTORS;
     case TAG_TRACKER:
+    case TAG_TRACKER_SIGMA:
     case TAG_TRACKER_REPORT:
         return ATTIQ_TRACKERS;
     default:
@@ -55,6 +57,14 @@ bool take_sample(cursor *from, item sample, attiq_row *row)
     case TAG_POSITION:
         row->position = take_vec3(from);
         mark(row, ATTIQ_POSITION_BIT, sample);
+        return true;
+    case TAG_VECTOR_SIGMA:
+        row->sigma[sample.index] = take_real(from);
+        mark(row, ATTIQ_SIGMA_BIT(0U), sample);
+        return true;
+    case TAG_TRACKER_SIGMA:
+        row->sigma[ATTIQ_VECTORS + sample.index] = take_real(from);
+        mark(row, ATTIQ_SIGMA_BIT(ATTIQ_VECTORS), sample);
         return true;
     default:
         return false;

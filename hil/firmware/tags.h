@@ -13,7 +13,9 @@ enum {
     TAG_TRACKER = 0x04,
     TAG_WHEELS = 0x05,
     TAG_DIPOLE = 0x06,
-    TAG_POSITION = 0x07
+    TAG_POSITION = 0x07,
+    TAG_VECTOR_SIGMA = 0x08,
+    TAG_TRACKER_SIGMA = 0x09
 };
 
 enum {

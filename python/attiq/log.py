@@ -20,6 +20,12 @@ def width_of(name: str) -> int:
     return 4 if name.endswith("_q") else 1 if name.endswith("_valid") or name == "scored" else 3
 
 
+def sigma_names(widths: Mapping[str, int]) -> list[str]:
+    """The sensors whose samples bring sigmas. With three columns, such a series is a direction."""
+    scalars = (name for name, width in widths.items() if width == 1 and name.endswith("_sigma"))
+    return sorted(name.removesuffix("_sigma") for name in scalars)
+
+
 def actuator_names(widths: Mapping[str, int]) -> list[str]:
     """With a reference, a series of such a name is a direction like any other."""
     return [name for name in ACTUATORS if name in widths and f"{name}_ref" not in widths]
@@ -57,6 +63,7 @@ class Log:
     | `NAME_ref`                        | 3     | the same vector in the reference frame       |
     | `NAME_q`                          | 4     | a star tracker's attitude                    |
     | `NAME_valid`                      | 1     | 0 marks that sensor's sample as invalid      |
+    | `NAME_sigma`                      | 1     | that sample's noise, in place of the setting |
     | `pos`                             | 3     | position in GCRF                             |
     | `wheels`                          | 3     | the wheels' angular momentum, in body axes   |
     | `dipole`                          | 3     | the torquers' command, held until the next   |
@@ -84,7 +91,8 @@ class Log:
             series = {name: as_floats(name, values) for name, values in self.series.items()}
             object.__setattr__(self, "series", series)
         for name, values in self.series.items():
-            width = width_of(name)
+            is_sigma = name.endswith("_sigma") and _shape(values)[1:] != (3,)
+            width = 1 if is_sigma else width_of(name)
             if _shape(values) != (len(self.time), width):
                 raise InputError(
                     f"{name} must have the shape {(len(self.time), width)}, not {_shape(values)}"
@@ -120,6 +128,13 @@ class Log:
             return np.zeros(len(self), dtype=np.bool_)
         return np.asarray(~np.isnan(self.series[name]).all(axis=1))
 
+    def series_or_blank(self, name: str, width: int) -> Floats:
+        return self.series[name] if name in self.series else np.full((len(self), width), np.nan)
+
+    def sigmas(self, sensor: str) -> Floats | None:
+        """(N, 1), if that sensor's samples bring sigmas of their own."""
+        return self.series[f"{sensor}_sigma"] if sensor in sigma_names(self.widths) else None
+
     def with_series(self, **series: Floats) -> Self:
         """A copy with these series added or replaced."""
         return replace(self, series={**self.series, **series})
@@ -135,11 +150,8 @@ class Log:
             return cls(np.empty(0, dtype=np.int64))
         widths = {name: width for part in parts for name, width in part.widths.items()}
         series = {
-            name: np.concatenate([part._series_or_blank(name, width) for part in parts])
+            name: np.concatenate([part.series_or_blank(name, width) for part in parts])
             for name, width in widths.items()
         }
         time = np.concatenate([part.time for part in parts])
         return cls(time, series, parts[0].truth_frame, parts[0].declination)
-
-    def _series_or_blank(self, name: str, width: int) -> Floats:
-        return self.series[name] if name in self.series else np.full((len(self), width), np.nan)

@@ -1,13 +1,14 @@
 """Decide what a run does with a log's sensors, and turn that into what an engine starts from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from attiq.core.codes import FilterKind, Role
 from attiq.core.errors import InputError, chosen
+from attiq.core.time import EARLIEST
 from attiq.core.types import PRECISIONS, TRACKERS, VECTORS, RealType
-from attiq.log import actuator_names, tracker_names, vector_names
+from attiq.log import actuator_names, sigma_names, tracker_names, vector_names
 from attiq.settings import Settings
 from attiq.settings.blocks import BLOCK_MOTION, blocks_of, blocks_of_sensor, has_block
 from attiq.settings.declaration import filled
@@ -121,6 +122,16 @@ class Setup:
         front = ahrs_save_settings(self.ahrs) if uses_front_end(self.core) else b""
         return front + save_settings(self.core)
 
+    def takes_sigmas(self, name: str) -> bool:
+        return name in self.slots and self.roles.get(name) not in _ON_EARTH.values()
+
+    def noise_setting(self, name: str) -> tuple[str, float]:
+        """The key and the value that a sample's own sigma stands in place of."""
+        if name in self.trackers:
+            return "sigma", float(min(self.core.tracker[self.trackers.index(name)].sigma))
+        vector = self.core.vector[self.slots[name]]
+        return ("noise", float(vector.noise)) if vector.noise else ("sigma", float(vector.sigma))
+
     def reference_series(self, vector: str) -> str:
         """The series that goes with a vector's samples as their reference."""
         return "pos" if self.roles[vector] in _IN_ORBIT.values() else f"{vector}_ref"
@@ -147,7 +158,8 @@ def plan(
     """
     settings, left_out = for_log(settings, None if first_time is None else first_time + utc_offset)
     kind = filter_named(filter)
-    roles, notes = _roles(series, settings)
+    is_dated = first_time is None or bool(utc_offset) or first_time >= EARLIEST
+    roles, notes = _roles(series, settings, is_dated)
     notes += _filter_notes(kind, settings, precision) + left_out
     actuators = tuple(name for name in actuator_names(series) if name not in roles)
     trackers = tuple(sorted({*tracker_names(series), *settings.table("tracker")}))
@@ -172,7 +184,22 @@ def plan(
         has_position="pos" in series,
     )
     _ = setup.core  # raises now what would otherwise be raised later
-    return setup
+    unused = _sigma_notes(setup, sigma_names(series))
+    return replace(setup, notes=(*setup.notes, *unused)) if unused else setup
+
+
+def _sigma_notes(setup: Setup, sensors: list[str]) -> list[str]:
+    notes = []
+    for name in sensors:
+        is_field = name == "mag" or setup.roles.get(name) == Role.FIELD
+        is_stated = "sigma" in setup.settings.table("vector", name)
+        if not setup.takes_sigmas(name):
+            notes.append(
+                f"{name}_sigma is not used: only a tracker, or a direction in space, has one"
+            )
+        elif is_field and not is_stated and setup.noise_setting(name)[0] == "sigma":
+            notes.append(f"{name}_sigma is taken in rad, since this run has no `noise` for {name}")
+    return notes
 
 
 def _filter_notes(kind: FilterKind, settings: Settings, precision: str) -> list[str]:
@@ -205,10 +232,13 @@ def _body_notes(settings: Settings, actuators: tuple[str, ...], has_position: bo
     return notes
 
 
-def _roles(series: Mapping[str, int], settings: Settings) -> tuple[dict[str, Role], list[str]]:
+def _roles(
+    series: Mapping[str, int], settings: Settings, is_dated: bool
+) -> tuple[dict[str, Role], list[str]]:
     measured = vector_names(series)
     has_own_frame = "pos" in series or any(name.endswith(("_ref", "_q")) for name in _fed(series))
     usual = _IN_ORBIT if "pos" in series else {} if has_own_frame else _ON_EARTH
+    can_find_sun = is_dated and (has_own_frame or "accel" not in series)
     roles, notes = {}, []
     for name in sorted({*measured, *settings.table("vector")}):
         table = settings.table("vector", name)
@@ -220,6 +250,8 @@ def _roles(series: Mapping[str, int], settings: Settings) -> tuple[dict[str, Rol
             roles[name] = usual[name]
         elif name == "accel" or not table.get("enabled", True):
             notes.append(f"{name} is not used: it has no direction in the run's reference frame")
+        elif name == "sun" and can_find_sun:
+            roles[name] = Role.SUN
         else:
             raise InputError(_no_reference(name))
     absent = [f"vector.{name}" for name in roles if name not in series]
@@ -235,10 +267,10 @@ def _fed(series: Mapping[str, int]) -> list[str]:
 
 def _no_reference(name: str) -> str:
     orbit = ", or an orbit (--tle, or pos_x, pos_y and pos_z)" if name in _IN_ORBIT else ""
-    earth = ", or an accelerometer" if name == "mag" else ""
+    other = {"mag": ", or an accelerometer", "sun": ", or in space only the date"}.get(name, "")
     return (
         f"{name} has no reference direction: it needs the columns {name}_ref_x, {name}_ref_y and "
-        f"{name}_ref_z{orbit}{earth}. To leave it out, set enabled = false under [vector.{name}]"
+        f"{name}_ref_z{orbit}{other}. To leave it out, set enabled = false under [vector.{name}]"
     )
 
 
@@ -266,7 +298,7 @@ def _check_sensors(
         )
     for name, role in roles.items():
         needed = "pos" if role in _IN_ORBIT.values() else f"{name}_ref"
-        if name in series and role not in _ON_EARTH.values() and needed not in series:
+        if name in series and role in (Role.DIRECTION, Role.FIELD) and needed not in series:
             raise InputError(_no_reference(name))
 
 

@@ -8,7 +8,7 @@
 #if ATTIQ_WITH_LEARNING
 #define ATTIQ_CHECKPOINT_CAPACITY                                                                  \
     ((ATTIQ_PRECISION / 8) *                                                                       \
-     ((720 + (ATTIQ_WITH_BODY * 192)) + ((ATTIQ_MAX_STATES * (ATTIQ_MAX_STATES + 1)) / 2)))
+     ((722 + (ATTIQ_WITH_BODY * 192)) + ((ATTIQ_MAX_STATES * (ATTIQ_MAX_STATES + 1)) / 2)))
 #else
 #define ATTIQ_CHECKPOINT_CAPACITY ((ATTIQ_PRECISION / 8) * 512)
 #endif

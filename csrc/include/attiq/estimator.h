@@ -12,7 +12,7 @@ typedef struct {
     attiq_time time;
     attiq_vec3 measured;  /* in the sensor's axes, of any length */
     attiq_vec3 reference; /* the direction in the reference frame or, for the roles FIELD and SUN,
-                             the position in GCRF in metres */
+                             the position in GCRF in metres. The Sun can do with zero. */
     bool invalid;         /* count it and do not use it, as while magnetorquers are on */
 } attiq_vector_sample;
 
@@ -58,6 +58,21 @@ ATTIQ_API attiq_status attiq_add_vector(attiq_estimator *estimator, uint32_t vec
 #define attiq_add_tracker ATTIQ_NAME(add_tracker)
 ATTIQ_API attiq_status attiq_add_tracker(attiq_estimator *estimator, uint32_t tracker,
                                          const attiq_tracker_sample *sample);
+
+/* The same, with a sigma that stands for this sample in place of the setting. Zero means the
+ * setting, and one that is negative, above 1e4 or not finite gives ATTIQ_BAD_VALUE.
+ *
+ * For a vector it is `noise` in µT if the settings give that, and else `sigma` in rad. */
+#define attiq_add_vector_with_sigma ATTIQ_NAME(add_vector_with_sigma)
+ATTIQ_API attiq_status attiq_add_vector_with_sigma(attiq_estimator *estimator, uint32_t vector,
+                                                   const attiq_vector_sample *sample,
+                                                   attiq_real sigma);
+
+/* For a tracker it is the least of the three, in rad. The others keep their ratios to that. */
+#define attiq_add_tracker_with_sigma ATTIQ_NAME(add_tracker_with_sigma)
+ATTIQ_API attiq_status attiq_add_tracker_with_sigma(attiq_estimator *estimator, uint32_t tracker,
+                                                    const attiq_tracker_sample *sample,
+                                                    attiq_real sigma);
 
 /* Says what time it is, so that the estimate goes on when no sample comes. It changes nothing while
  * the gyro keeps the time. */

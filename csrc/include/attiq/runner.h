@@ -15,6 +15,9 @@
 #define ATTIQ_POSITION_BIT (ATTIQ_SENSORS + 3)
 #define ATTIQ_ROW_BITS (ATTIQ_SENSORS + 4)
 
+/* Up in `present` if the sensor with that bit has a `sigma` in the row. */
+#define ATTIQ_SIGMA_BIT(sensor) (24U + (sensor))
+
 #define ATTIQ_RUNNER_CAPACITY (ATTIQ_CHECKPOINT_CAPACITY + ATTIQ_AHRS_CAPACITY)
 
 /* The samples that share a time stamp. They are applied in this order: wheels, gyro, trackers,
@@ -30,6 +33,7 @@ typedef struct {
     attiq_vec3 wheels;
     attiq_vec3 dipole;
     attiq_vec3 position;
+    attiq_real sigma[ATTIQ_SENSORS]; /* the front end takes none */
 } attiq_row;
 
 /* It points into itself: do not copy it. */

@@ -100,6 +100,7 @@ typedef struct {
     bool frozen;
     bool has_moved;  /* the reference is over 10° from the one before */
     uint8_t changes; /* readings in a row, before any repeats, that each differed from the last */
+    bool has_sigmas; /* some reading has come with a sigma of its own */
 } attiq_repetition;
 
 /* What the gyro's own samples show, from one covariance step to the next. */

@@ -20,6 +20,7 @@ def log_of_arrays(
     vectors: Vectors | None,
     trackers: Mapping[str, ArrayLike] | None,
     valid: Mapping[str, ArrayLike] | None,
+    sigmas: Mapping[str, ArrayLike] | None,
 ) -> Log:
     """`plain` holds the series that have an argument of their own, by their key in a log."""
     stamps = nanoseconds(time)
@@ -40,6 +41,12 @@ def log_of_arrays(
         if name not in series and f"{name}_q" not in series:
             raise InputError(f"valid names {name!r}, but no such sensor was given")
         series[f"{name}_valid"] = shaped(f"valid[{name!r}]", marks, rows)[:, None]
+    for name, values in by_name("sigmas", sigmas).items():
+        if name not in series and f"{name}_q" not in series:
+            raise InputError(f"sigmas names {name!r}, but no such sensor was given")
+        if f"{name}_sigma" in series:
+            raise InputError(f"sigmas cannot hold {name!r}: a vector is named '{name}_sigma'")
+        series[f"{name}_sigma"] = shaped(f"sigmas[{name!r}]", values, rows)[:, None]
     return Log(stamps, series)
 
 

@@ -34,6 +34,7 @@ def estimate(
     wheels: ArrayLike | None = None,
     dipole: ArrayLike | None = None,
     valid: Mapping[str, ArrayLike] | None = None,
+    sigmas: Mapping[str, ArrayLike] | None = None,
     settings: SettingsSource = None,
     filter: str = "qkf",
     precision: str = "f32",
@@ -53,12 +54,14 @@ def estimate(
         accel: (N, 3) m/s², reading upward at rest.
         mag: (N, 3) µT.
         vectors: by name, (N, 3) directions in the body and their (N, 3) or (3,) references.
-            Given a position, `sun` needs no reference.
+            Given the date, `sun` needs no reference.
         trackers: by name, (N, 4) attitudes of either sign.
         position: (N, 3) metres in GCRF, for the on-board field and Sun models and the torques.
         wheels: (N, 3) N m s: the wheels' angular momentum in body axes. It needs a `[body]`.
         dipole: (N, 3) A m²: the magnetorquers' command, held until the next. Likewise.
         valid: by sensor or "wheels", (N,) marks; a false one has that sample not used.
+        sigmas: by sensor, (N,) sigmas in place of its `noise` (µT), or else its `sigma` (rad; of
+            a tracker's three, the least). Zero or NaN means the setting.
         settings: the path of a TOML file, or its tables as a dict.
         filter: "qkf", "hqf", or one of the papers' other filters.
         precision: "f32" or "f64".
@@ -75,7 +78,7 @@ def estimate(
     """
     plain = {"gyro": gyro, "accel": accel, "mag": mag, "pos": position}
     log = log_of_arrays(
-        time, plain | {"wheels": wheels, "dipole": dipole}, vectors, trackers, valid
+        time, plain | {"wheels": wheels, "dipole": dipole}, vectors, trackers, valid, sigmas
     )
     settings = load_settings(settings)
     check_actuators(log, vectors or (), settings.table("vector"))

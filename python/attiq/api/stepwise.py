@@ -100,6 +100,7 @@ class Estimator:
         wheels: ArrayLike | None = None,
         dipole: ArrayLike | None = None,
         valid: Mapping[str, bool] | None = None,
+        sigmas: Mapping[str, float] | None = None,
     ) -> Estimate:
         """Apply the samples that share a time stamp: one row of `attiq.estimate`'s arguments."""
         plain = {"gyro": gyro, "accel": accel, "mag": mag, "pos": position}
@@ -110,6 +111,7 @@ class Estimator:
             {name: _vector_row(name, given) for name, given in by_name("vectors", vectors).items()},
             {name: _row(name, values, 4) for name, values in by_name("trackers", trackers).items()},
             {name: [mark] for name, mark in by_name("valid", valid).items()},
+            {name: [sigma] for name, sigma in by_name("sigmas", sigmas).items()},
         )
         check_actuators(log, vectors or (), self._engine.setup.roles)
         self._admit(log)
@@ -134,10 +136,10 @@ class Estimator:
         self._engine.restore(checkpoint)
 
     def _admit(self, log: Log) -> None:
-        """An actuator joins the run with its first sample."""
-        new = {key: width for key, width in log.widths.items() if width > 1}
-        new = {key: width for key, width in new.items() if key not in self._series}
-        if unknown := [key for key in new if key not in actuator_names(new)]:
+        """An actuator joins the run with its first sample, and so do a sensor's sigmas."""
+        new = {key: width for key, width in log.widths.items() if key not in self._series}
+        new = {key: width for key, width in new.items() if not key.endswith("_valid")}
+        if unknown := [key for key in new if new[key] > 1 and key not in actuator_names(new)]:
             raise InputError(f"{unknown[0]} was not named when the estimator was made")
         if new:
             before = self._engine.setup

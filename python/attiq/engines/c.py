@@ -22,7 +22,7 @@ class CEngine(Engine):
         """The members of a `Feed` and of `Records` are those of the structs in `batch.h`."""
         feeds = self.feeds(log)
         given: dict[str, Any] = {"time": np.ascontiguousarray(log.time, np.int64)}
-        for member in ("measured", "valid", "reference"):
+        for member in ("measured", "valid", "reference", "sigma"):
             found = ((feed.slot, getattr(feed, member)) for feed in feeds)
             arrays = {slot: np.ascontiguousarray(v, float) for slot, v in found if v is not None}
             given[member] = _by_slot(arrays)

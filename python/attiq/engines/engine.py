@@ -49,6 +49,7 @@ class Feed:
     measured: Floats
     reference: Floats | None
     valid: Floats | None
+    sigma: Floats | None
 
 
 def estimate_dtype(real: RealType) -> np.dtype[np.void]:
@@ -164,7 +165,8 @@ class Engine(ABC):
             if measured is not None:
                 key = setup.reference_series(name) if name in setup.roles else ""
                 valid = log.series.get(f"{name}_valid")
-                feeds.append(Feed(slot, measured, log.series.get(key), valid))
+                sigma = log.sigmas(name) if setup.takes_sigmas(name) else None
+                feeds.append(Feed(slot, measured, log.series.get(key), valid, sigma))
         return feeds
 
     def _result(self, log: Log, records: Records) -> Result:

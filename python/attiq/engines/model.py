@@ -60,12 +60,14 @@ class ModelEngine(Engine):
 
     def _row(self, feeds: list[Feed], index: int, time: int) -> runner.Row:
         real = self.setup.real
-        gyro, gyro_invalid, trackers, vectors, of_body = None, False, {}, {}, {}
+        gyro, gyro_invalid, trackers, vectors, of_body, sigmas = None, False, {}, {}, {}, {}
         for feed in feeds:
             values = feed.measured[index]
             if np.isnan(values).all():
                 continue
             invalid = feed.valid is not None and bool(feed.valid[index, 0] == 0)
+            if feed.sigma is not None and not np.isnan(feed.sigma[index, 0]):
+                sigmas[feed.slot] = real(feed.sigma[index, 0])
             if feed.slot == GYRO_SLOT:
                 gyro, gyro_invalid = vec3_of(real, values), invalid
             elif feed.slot > GYRO_SLOT:
@@ -79,7 +81,9 @@ class ModelEngine(Engine):
                 measured, reference = vec3_of(real, values), vec3_of(real, given)
                 vectors[feed.slot] = VectorSample(time, measured, reference, invalid)
         wheels, dipole, position = map(of_body.get, (WHEELS_SLOT, DIPOLE_SLOT, POSITION_SLOT))
-        return runner.Row(time, gyro, gyro_invalid, trackers, vectors, wheels, dipole, position)
+        return runner.Row(
+            time, gyro, gyro_invalid, trackers, vectors, wheels, dipole, position, sigmas
+        )
 
     def _record_extras(self, records: Records, index: int) -> None:
         estimator = self.runner.estimator

@@ -7,6 +7,7 @@ import polars as pl
 
 from attiq.core.arrays import Floats
 from attiq.core.units import Unit
+from attiq.log import width_of
 from attiq.logs import cells
 from attiq.logs.attitude import Convention
 from attiq.logs.rows import present
@@ -26,6 +27,10 @@ class Channel:
     factors: tuple[float, ...] = ()
     convention: Convention | None = None
     nan_is_empty: bool = False
+
+    @property
+    def width(self) -> int:
+        return 1 if len(self.places) == 1 else width_of(self.series)
 
     def in_unit(self, unit: Unit) -> "Channel":
         factors = tuple(factor * unit.factor for factor in self.factors)

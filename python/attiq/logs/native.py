@@ -7,7 +7,9 @@ from attiq.logs.names import split_unit
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 _RESERVED = ("gyro", "accel", "mag", "sun", "pos", "true")
-_COLUMN = re.compile(r"(.+?)[_ ](?:(ref)[_ ]([xyz])|(q)([xyzw])|([xyz])|(valid))", re.IGNORECASE)
+_COLUMN = re.compile(
+    r"(.+?)[_ ](?:(ref)[_ ]([xyz])|(q)([xyzw])|([xyz])|(valid|sigma))", re.IGNORECASE
+)
 
 
 def column_names(series: str, width: int) -> list[str]:
@@ -30,8 +32,8 @@ def series_and_axis(column: str) -> tuple[str, str] | None:
     match = _COLUMN.fullmatch(column) or _COLUMN.fullmatch(split_unit(column)[0])
     if match is None:
         return None
-    name, ref, ref_axis, q, q_axis, axis, valid = match.groups("")
-    if name.lower() in _RESERVED or not (ref_axis + q_axis + axis + valid).islower():
+    name, ref, ref_axis, q, q_axis, axis, scalar = match.groups("")
+    if name.lower() in _RESERVED or not (ref_axis + q_axis + axis + scalar).islower():
         name = name.lower()
-    suffix = (ref + q + valid).lower()
+    suffix = (ref + q + scalar).lower()
     return f"{name}_{suffix}" if suffix else name, (ref_axis + q_axis + axis).lower()

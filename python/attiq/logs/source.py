@@ -35,7 +35,9 @@ class Source:
     def __init__(self, strands: list[Strand], reading: Reading, truth_frame: str | None) -> None:
         self._strands = strands
         self._warnings_on_opening = len(reading.warnings)
-        self.series = {name: width_of(name) for name in sorted(reading.sensors, key=_column_order)}
+        widths = {name: width for strand in strands for name, width in strand.series.items()}
+        names = sorted(reading.sensors, key=_column_order)
+        self.series = {name: widths.get(name, width_of(name)) for name in names}
         tables = [part.table for strand in strands for part in strand.parts]
         self.paths = sorted({path for table in tables for path in (table.path, *table.includes)})
         self.rows = _estimated_rows(strands)
@@ -112,7 +114,7 @@ def read_log(
 
 def _column_order(series: str) -> tuple[int, int, str]:
     last = ("pos", "true_q", "scored")
-    sensor = series.removesuffix("_ref").removesuffix("_valid")
+    sensor = series.removesuffix("_ref").removesuffix("_valid").removesuffix("_sigma")
     place = IMU.index(sensor) if sensor in IMU else len(IMU) + (sensor in ACTUATORS)
     return last.index(series) + 1 if series in last else 0, place, series
 

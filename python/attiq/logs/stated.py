@@ -95,7 +95,11 @@ def _entries(series: str, keys: Schema, value: Any, where: str) -> dict[str, Ent
     checked = check_table(table, {"file": text, **keys}, where)
     reference = checked.pop("reference", None)
     references = {f"{series}_ref": Entry(reference, checked.get("file"))} if reference else {}
-    return {series: Entry(**checked), **references}
+    sigmas = {}
+    if (sigma := checked.pop("sigma", None)) is not None:
+        entry = Entry(sigma, checked.get("file")) if sigma else Entry(wanted=False)
+        sigmas[f"{series.removesuffix('_q')}_sigma"] = entry
+    return {series: Entry(**checked), **references, **sigmas}
 
 
 def _named_entries(suffix: str, keys: Schema, value: Any, where: str) -> dict[str, Entry]:
@@ -119,6 +123,11 @@ def _columns(*counts: int) -> Reader:
         return tuple(listed)
 
     return read
+
+
+def _sigma(value: Any, where: str) -> tuple[Column, ...]:
+    """No column, for `false`."""
+    return () if value is False else _columns(1)(value, where)
 
 
 def _unit(kind: str, value: Any, where: str) -> str:
@@ -148,10 +157,10 @@ def _scaled(kind: str, *counts: int) -> dict[str, Reader]:
 
 _RATE = number(1e-6, 1e9)
 _TIME = {**_scaled("time", 1, 2, 6, 7), "date_order": one_of("dmy", "mdy", "ymd")}
-_VECTOR = {"columns": _columns(3), "axes": _axes, "reference": _columns(3)}
-_TRACKER = {"columns": _columns(4), "order": one_of("xyzw", "wxyz"), "conjugate": switch}
+_VECTOR = {"columns": _columns(3), "axes": _axes, "reference": _columns(3), "sigma": _sigma}
+_ATTITUDE = {"columns": _columns(4), "order": one_of("xyzw", "wxyz"), "conjugate": switch}
 _TRUTH: Schema = {
-    **_TRACKER,
+    **_ATTITUDE,
     "columns": _columns(4, 3),
     "frame": one_of("enu", "ned", "nwu"),
     "unit": partial(_unit, "angle"),
@@ -160,11 +169,12 @@ _ENTRY_KEYS: Schema = {
     "time": partial(_entries, "time", _TIME),
     **{
         series: partial(_entries, series, {**_scaled(series, 3), "axes": _axes})
-        for series in ("gyro", "accel", "mag", *ACTUATORS)
+        for series in ("gyro", "accel", *ACTUATORS)
     },
+    "mag": partial(_entries, "mag", {**_scaled("mag", 3), "axes": _axes, "sigma": _sigma}),
     "pos": partial(_entries, "pos", _scaled("pos", 3)),
     "truth": partial(_entries, "true_q", _TRUTH),
     "vector": partial(_named_entries, "", _VECTOR),
-    "tracker": partial(_named_entries, "_q", _TRACKER),
+    "tracker": partial(_named_entries, "_q", {**_ATTITUDE, "sigma": _sigma}),
 }
 _KEYS: Schema = {**_ENTRY_KEYS, "sheet": text, "protocol": text, "rate": _RATE, "mend": switch}

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from attiq.core.errors import InputError
-from attiq.log import Log, width_of
+from attiq.log import Log
 from attiq.logs.attitude import Convention
 from attiq.logs.clocks import Pass
 from attiq.logs.interpret.layout import Layout
@@ -77,7 +77,7 @@ class Strand:
 
     @property
     def series(self) -> dict[str, int]:
-        return {name: width_of(name) for name in self.parts[0].layout.channels}
+        return {name: channel.width for name, channel in self.parts[0].layout.channels.items()}
 
     @cached_property
     def _habits(self) -> Habits:

@@ -18,7 +18,7 @@ from attiq.core.arrays import Nanoseconds
 from attiq.core.errors import InputError
 from attiq.core.files import as_path, replacing
 from attiq.core.rotations import multiply
-from attiq.log import Log
+from attiq.log import Log, width_of
 from attiq.logs.aem_writer import is_aem
 from attiq.logs.attitude import NED_TO_ENU
 from attiq.logs.native import as_text, column_names
@@ -107,7 +107,7 @@ def _native_columns(log: Log) -> dict[str, Column]:
             half = log.declination / 2
             values = multiply((0.0, 0.0, math.sin(half), math.cos(half)), values)
         columns.update(zip(column_names(name, values.shape[1]), values.T, strict=True))
-        if values.shape[1] == 1:
+        if width_of(name) == 1:
             flag = pl.Series(values[:, 0], nan_to_null=True)
             columns[name] = (flag != 0).cast(pl.UInt8)
     return columns

@@ -35,6 +35,8 @@ __all__ = [
 TleSource: TypeAlias = Tle | str | PathLike[str]
 Epoch: TypeAlias = str | date | np.datetime64 | float
 
+_ABOVE_POLE = 7e6
+
 
 class Sunlight(NamedTuple):
     direction: Floats
@@ -62,6 +64,20 @@ def sunlight(time: ArrayLike, position: ArrayLike, *, precision: str = "f64") ->
     found = environment.sunlights(utc, places, chosen("precision", precision, PRECISIONS))
     light = _accepted(found, places)
     return Sunlight(light[:, :3], light[:, 3])
+
+
+def sunlight_anywhere(time: ArrayLike, position: Floats, precision: str = "f64") -> Sunlight:
+    """As the estimator finds it: where the position is NaN, from the Earth's centre and in full."""
+    light, is_unknown = (
+        sunlight(time, position, precision=precision),
+        np.isnan(position).all(axis=1),
+    )
+    if is_unknown.any():
+        dates = np.asarray(time)[is_unknown]
+        poles = (np.tile([0.0, 0.0, z], (len(dates), 1)) for z in (_ABOVE_POLE, -_ABOVE_POLE))
+        north, south = (sunlight(dates, pole, precision=precision).direction for pole in poles)
+        light.direction[is_unknown], light.fraction[is_unknown] = (north + south) / 2, 1.0
+    return light
 
 
 def earth_attitude(time: ArrayLike, *, precision: str = "f64") -> Floats:

@@ -126,6 +126,7 @@ class Repetition:
     frozen: Annotated[bool, SWITCH] = False
     has_moved: Annotated[bool, SWITCH.since(2)] = False
     changes: Annotated[int, byte().since(2)] = 0
+    has_sigmas: Annotated[bool, SWITCH.since(2)] = False
 
 
 @dataclass(kw_only=True)

@@ -86,6 +86,9 @@ def _noise(trial: Trial, name: str) -> Iterator[Finding]:
     if misfit.across.shared > max(white, misfit.across.chance):
         yield Finding(name, "disagrees", f"{text}, and its residuals are not white noise", True)
         return
+    if name in given.sigma_factors:
+        yield Finding(name, "noise", f"{text}, going by the column {name}_sigma", True)
+        return
     sigma = rounded(white, 2)
     if name in given.setup.trackers:
         steps = np.abs(np.diff(misfit.residuals[:, :3] @ given.mounting(name), axis=0))

@@ -22,10 +22,16 @@ _MOSTLY = 0.5
 _HARMLESS_TURN = 0.005
 
 
-def _bad_rows(name: str, stream: Stream) -> Iterator[Finding]:
+def _bad_rows(name: str, stream: Stream, has_sigmas: bool) -> Iterator[Finding]:
+    also = ", or with a sigma out of range" * has_sigmas
     if stream.malformed:
-        text = f"{counted(stream.malformed, 'sample')} not finite, or zero; a run refuses them"
+        text = (
+            f"{counted(stream.malformed, 'sample')} not finite, or zero{also}; a run refuses them"
+        )
         yield Finding(name, "malformed", text)
+    if stream.noisy:
+        text = f"{counted(stream.noisy, 'sample')} declared noisy by {name}_sigma, and not judged"
+        yield Finding(name, "unused", text)
     if stream.disordered:
         text = f"{counted(stream.disordered, 'time stamp')} repeated or out of order"
         yield Finding(name, "clock", text, stream.disordered > 0.01 * len(stream.time))
@@ -106,14 +112,14 @@ def stream_findings(
     for name, reason in recording.unused.items():
         yield Finding(name, "unused", f"not judged: {reason}")
     for name, stream in recording.streams.items():
-        yield from _bad_rows(name, stream)
+        yield from _bad_rows(name, stream, recording.log.sigmas(name) is not None)
         yield from _repeats(name, stream, recording.given)
         has_gaps = defects.after_gap(stream.time).any()
         if gyro and name == "gyro":
             yield from _gyro_range(stream, recording.given, factor)
             yield from _gyro_gaps(stream, gyro, recording.given) if has_gaps else ()
             continue
-        if has_gaps:
+        if has_gaps and not stream.noisy:
             yield Finding(name, "gaps", _gaps(stream)[0])
         if stream.clipped.any():
             count = counted(stream.clipped.sum(), "sample")

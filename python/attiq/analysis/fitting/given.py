@@ -1,7 +1,7 @@
 """The settings that a user gave, read as corrections, and corrections written back as settings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -57,6 +57,8 @@ def _placeable(series: Mapping[str, int], settings: Settings) -> dict[str, int]:
 class Given:
     settings: Settings
     setup: Setup
+    sigma_factors: Mapping[str, float] = field(default_factory=dict)
+    """Of the sensors whose samples bring sigmas: the usual one over the setting."""
 
     @classmethod
     def of(
@@ -101,10 +103,11 @@ class Given:
 
     def sigma(self, name: str) -> float | None:
         """A witness's noise in force, or None where a run does not use one."""
+        factor = self.sigma_factors.get(name, 1.0)
         if name in self.setup.trackers:
-            return float(max(self.in_force.tracker[self.setup.trackers.index(name)].sigma))
+            return factor * float(max(self.in_force.tracker[self.setup.trackers.index(name)].sigma))
         if name in self.setup.roles and not self.on_earth:
-            return float(self.in_force.vector[self.setup.slots[name]].sigma)
+            return factor * float(self.in_force.vector[self.setup.slots[name]].sigma)
         return None
 
     def default(self, name: str, key: str) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from attiq.analysis.fitting import defects
+from attiq.analysis.fitting import declared, defects
 from attiq.analysis.fitting.given import Given, Tables, rounded
 from attiq.analysis.fitting.sensors import (
     LIKELY_BIAS,
@@ -21,7 +21,7 @@ from attiq.core.codes import Role
 from attiq.core.errors import InputError
 from attiq.core.time import NANOSECONDS_PER_SECOND
 from attiq.log import Log
-from attiq.orbit import Tle, located, magnetic_field, sunlight
+from attiq.orbit import Tle, located, magnetic_field, sunlight_anywhere
 from attiq.settings import Settings
 
 FEWEST_SAMPLES = 20
@@ -40,6 +40,8 @@ class Stream:
     readings: Floats
     malformed: int
     disordered: int
+    noisy: int
+    """Samples that are left out, since their own sigmas are far above the sensor's usual."""
     clipped: Mask = field(init=False)
     frozen: Mask = field(init=False)
     rail: float = np.inf
@@ -77,28 +79,32 @@ class Recording:
         return {"estimator": {"max_delay": rounded(1.1 * longest + period, 2)}}
 
 
-def _stream(log: Log, name: str, key: str) -> Stream:
+def _stream(log: Log, given: Given, name: str, key: str, left_out: Mask | bool = False) -> Stream:
     values, present = log.series[key], log.has_sample(key)
     if f"{name}_valid" in log.series:
         present &= log.series[f"{name}_valid"][:, 0] != 0
     usable = present & (np.abs(values) < _LARGEST_READING).all(axis=1)
     if name != "gyro":
         usable &= (np.abs(values) > 1 / _LARGEST_READING).any(axis=1)
-    rows = np.flatnonzero(usable)
+    usable &= ~declared.is_refused(log, given.setup, name)
+    is_noisy = usable & left_out
+    rows = np.flatnonzero(usable & ~is_noisy)
     disordered = int(np.sum(np.diff(log.time[rows]) <= 0))
     seconds = log.seconds
     rows = rows[np.unique(seconds[rows], return_index=True)[1]]
-    return Stream(rows, seconds[rows], values[rows], int(np.sum(present & ~usable)), disordered)
+    malformed = int(np.sum(present & ~usable))
+    return Stream(rows, seconds[rows], values[rows], malformed, disordered, int(is_noisy.sum()))
 
 
 def _references(log: Log, name: str, role: Role | None, rows: Indices, utc: int) -> Floats | None:
     if role is Role.DIRECTION and f"{name}_ref" in log.series:
         return log.series[f"{name}_ref"][rows]
     if role in (Role.FIELD, Role.SUN):
-        time, position = (log.time[rows] + utc).astype("datetime64[ns]"), log.series["pos"][rows]
+        time = (log.time[rows] + utc).astype("datetime64[ns]")
+        position = log.series_or_blank("pos", 3)[rows]
         if role is Role.FIELD:
             return magnetic_field(time, position)
-        light = sunlight(time, position)
+        light = sunlight_anywhere(time, position)
         return np.where(light.eclipsed[:, None], np.nan, light.direction)
     return None
 
@@ -213,17 +219,21 @@ def placed(log: Log, settings: Settings, utc_offset: int, tle: Tle | None) -> tu
     """The log as an engine takes it, and the run's choices."""
     first_time = int(log.time[0]) if len(log) else None
     given = Given.of(log.widths | ({"pos": 3} if tle else {}), settings, utc_offset, first_time)
-    return located(log, given.setup, tle), given
+    factors = declared.sigma_factors(log, given.setup)
+    return located(log, given.setup, tle), replace(given, sigma_factors=factors)
 
 
 def witness_of(log: Log, given: Given, name: str) -> Witness:
     """With every usable sample, whether or not it has a reference."""
-    return _witness(log, given, name, _stream(log, name, series_of(log)[name]))
+    return _witness(log, given, name, _stream(log, given, name, series_of(log)[name]))
 
 
 def load(log: Log, settings: Settings, utc_offset: int = 0, tle: Tle | None = None) -> Recording:
     log, given = placed(log, settings, utc_offset, tle)
-    streams = {name: _stream(log, name, key) for name, key in series_of(log).items()}
+    streams = {
+        name: _stream(log, given, name, key, declared.is_noisy(log, given.setup, name))
+        for name, key in series_of(log).items()
+    }
     reasons = {name: _why_unused(name, stream, given) for name, stream in streams.items()}
     unused = {name: reason for name, reason in reasons.items() if reason}
     streams = {name: stream for name, stream in streams.items() if name not in unused}

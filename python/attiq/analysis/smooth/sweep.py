@@ -133,7 +133,12 @@ def _for_timeline(setup: Setup) -> Setup:
         name: Role.DIRECTION if role in (Role.FIELD, Role.SUN) else role
         for name, role in setup.roles.items()
     }
-    return replace(changed(setup, changes), roles=roles)
+    fields = (name for name, role in setup.roles.items() if role == Role.FIELD)
+    assumed = {
+        name: {**setup.defaults.table("vector", name), **setup.settings.table("vector", name)}
+        for name in fields
+    }
+    return replace(changed(changed(setup, {"vector": assumed}), changes), roles=roles)
 
 
 def _mirrored(setup: Setup) -> Setup:

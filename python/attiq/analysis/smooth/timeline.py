@@ -18,7 +18,7 @@ from attiq.core.chunks import piled, spans
 from attiq.core.codes import Role, Status
 from attiq.core.time import GAP_PERIODS, NANOSECONDS_PER_SECOND
 from attiq.log import Log
-from attiq.orbit import magnetic_field, sunlight
+from attiq.orbit import magnetic_field, sunlight_anywhere
 from attiq.setup import Setup
 
 Statuses = NDArray[np.uint8]
@@ -167,6 +167,8 @@ def _samples(
     rows = rows[~was_frozen(log.series[key][rows], status[rows] == Status.FROZEN)]
     rows = rows[np.argsort(time[rows], kind="stable")]
     series = {key: log.series[key][rows]}
+    if (sigmas := log.sigmas(name)) is not None:
+        series[f"{name}_sigma"] = sigmas[rows]
     if name in setup.roles and setup.roles[name] not in (Role.GRAVITY, Role.COMPASS):
         series[f"{name}_ref"] = piled(
             _references(log, rows[span], setup, name) for span in spans(len(rows))
@@ -181,10 +183,10 @@ def _delay(setup: Setup, name: str) -> int:
 
 def _references(log: Log, rows: Indices, setup: Setup, name: str) -> Floats:
     """The on-board models need the date, which a mirrored clock no longer tells."""
-    given = log.series[setup.reference_series(name)][rows]
+    given = log.series_or_blank(setup.reference_series(name), 3)[rows]
     if setup.roles[name] == Role.DIRECTION or not len(rows):
         return given
     utc = (log.time[rows] - _delay(setup, name) + setup.utc_offset).astype("datetime64[ns]")
     if setup.roles[name] == Role.FIELD:
         return magnetic_field(utc, given, precision=setup.precision)
-    return sunlight(utc, given, precision=setup.precision).direction
+    return sunlight_anywhere(utc, given, setup.precision).direction

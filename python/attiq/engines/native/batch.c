@@ -23,6 +23,10 @@ static inline const double *take(const attiq_batch_input *input, uint32_t bit, s
     if ((input->valid[bit] != NULL) && (input->valid[bit][index] == 0.0)) {
         row->invalid |= 1U << bit;
     }
+    if ((bit < ATTIQ_SENSORS) && (input->sigma[bit] != NULL) && !isnan(input->sigma[bit][index])) {
+        row->present |= 1U << ATTIQ_SIGMA_BIT(bit);
+        row->sigma[bit] = (attiq_real)input->sigma[bit][index];
+    }
     return &input->measured[bit][index * width];
 }
 

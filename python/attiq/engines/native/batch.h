@@ -13,6 +13,7 @@ typedef struct {
     const double *measured[ATTIQ_ROW_BITS];
     const double *valid[ATTIQ_ROW_BITS];
     const double *reference[ATTIQ_VECTORS];
+    const double *sigma[ATTIQ_SENSORS];
 } attiq_batch_input;
 
 /* All but the estimates may be null. The sigmas and the reports come only with the rate. */

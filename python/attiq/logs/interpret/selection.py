@@ -13,6 +13,7 @@ from attiq.logs.interpret.by_name import choose_angles, choose_by_name, choose_d
 from attiq.logs.interpret.choices import IMU, MOST_SERIES, Choice, Group, Selection, distinct
 from attiq.logs.interpret.devices import known_entries
 from attiq.logs.interpret.lone_attitude import choose_a_lone_attitude
+from attiq.logs.interpret.sigmas import choose_sigmas
 from attiq.logs.stated import Column, Entry, Stated, key_of
 from attiq.logs.table import Table
 
@@ -47,6 +48,8 @@ def select(table: Table, stated: Stated) -> Selection:
     choose_angles(selection)
     for series in [series for series in selection.choices if _is_unwanted(selection, series)]:
         selection.left_out[series] = selection.choices.pop(series)
+    if is_native:
+        choose_sigmas(selection, _native_groups(selection))
     return selection
 
 

@@ -9,6 +9,7 @@ from attiq.logs.interpret.head import Head, read_head
 from attiq.logs.interpret.inferred import settle_accel, settle_gyro_and_time
 from attiq.logs.interpret.layout import Layout
 from attiq.logs.interpret.questions import Question, blank_lines, refusal
+from attiq.logs.interpret.sigmas import is_sigma, sigma_channel
 from attiq.logs.interpret.timing import Timing
 from attiq.logs.table import NotALogError
 
@@ -25,7 +26,8 @@ def settle(selection: Selection, rate: float | None) -> tuple[Layout, Timing]:
     layout = Layout(selection, head, selection.is_native)
     for series, choice in sensors.items():
         _check_axes(head, series, choice.places)
-        layout.channels[series] = given_channel(layout, series, choice)
+        channel_of = sigma_channel if is_sigma(series, choice) else given_channel
+        layout.channels[series] = channel_of(layout, series, choice)
     settle_accel(layout)
     check_wheels(layout)
     answer = timing.find_timing(selection, head, rate)

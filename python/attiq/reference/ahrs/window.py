@@ -70,7 +70,9 @@ def use_window(ahrs: Ahrs, estimator: Estimator, vector: int, sample: VectorSamp
     mean = close_window(window, estimator, vector, sample.time)
 
     body = vec3_unit(calibrated(settings.calibration, sample.measured))
-    is_repeat = repeats_itself(estimator, vector, Pair(body, up_in(ahrs.settings)), mean.duration)
+    is_repeat = repeats_itself(
+        estimator, vector, Pair(body, up_in(ahrs.settings)), mean.duration, estimator.real(0)
+    )
     if is_repeat and estimator.monitor.repetition[vector].frozen:
         ahrs.compass.fit.has_previous = False
         status = refuse(estimator.monitor, vector, Status.FROZEN)

@@ -62,6 +62,10 @@ def apparent_sun(real: RealType, utc: int) -> Vec3:
     return vec3_scale(direction, ASTRONOMICAL_UNIT * (1 - x))
 
 
+def geocentric_sun(real: RealType, utc: int) -> Vec3:
+    return vec3_flush(vec3_unit(apparent_sun(real, utc)))
+
+
 def stretched(v: Vec3) -> Vec3:
     return Vec3(v.x, v.y, v.z * EQUATORIAL_OVER_POLAR)
 

@@ -26,7 +26,7 @@ from attiq.reference.estimator.unseen import doubted_variance
 from attiq.reference.filters.innovation import project_attitude
 from attiq.reference.filters.observation import Observation
 from attiq.reference.filters.states import LINEAR_VARIANCE, STATE_BIAS
-from attiq.reference.math.scalar import real_sqrt
+from attiq.reference.math.scalar import real_max, real_sqrt
 from attiq.reference.math.vector import vec3_square
 from attiq.reference.monitor.coverage import PROBATION_TURN, note_coverage
 from attiq.reference.monitor.dispute import Dispute, find_dispute, looks_white
@@ -63,7 +63,9 @@ LASTING_SAMPLES = 32
 MAY_BE_STILL = 9
 
 
-def repeats_itself(estimator: Estimator, sensor: int, unit: Pair, elapsed: Real) -> bool:
+def repeats_itself(
+    estimator: Estimator, sensor: int, unit: Pair, elapsed: Real, own_sigma: Real
+) -> bool:
     repetition, settings = estimator.monitor.repetition[sensor], estimator.settings
     if note_reading(repetition, unit):
         return False
@@ -75,7 +77,7 @@ def repeats_itself(estimator: Estimator, sensor: int, unit: Pair, elapsed: Real)
     may_be_still = vec3_square(motion.rate) < MAY_BE_STILL * estimator.covariance.bias
     if estimator.carrier == BY_NO_MODEL and may_be_still:
         repetition.changes = 0
-    note_repeat(repetition, unit, sigma, motion)
+    note_repeat(repetition, unit, real_max(own_sigma, sigma), motion)
     return True
 
 

@@ -26,7 +26,7 @@ from attiq.reference.sensors.offset_fit import (
     fit_offset,
     is_unit_length,
 )
-from attiq.reference.sensors.sensor import SensorSample
+from attiq.reference.sensors.sensor import SensorSample, own_or
 from attiq.reference.solvers.solvers import Pair
 from attiq.reference.state import Estimator
 from attiq.settings.blocks import BLOCK_OFFSET, has_block
@@ -68,8 +68,9 @@ def acquire_offset(estimator: Estimator, sensor: int, sample: SensorSample, sinc
         sample.strength = estimator.real(0)
         return False
     field = vec3_scale(sample.unit.reference, sample.strength)
+    sigma = own_or(sample.sigma, own_or(settings.noise, settings.sigma))
     if result := fit_offset(
-        fit, settings, FitSample(reading, field, find_known_axes(estimator, since))
+        fit, settings, FitSample(reading, field, sigma, find_known_axes(estimator, since))
     ):
         learnt.vector[sensor] = result.calibration
         first = first_of(estimator, BLOCK_OFFSET + sensor)

@@ -1,7 +1,8 @@
 """Vector and tracker samples: read by their sensor's model, carried to the present, and fused."""
 
 from attiq.core.codes import Flag, Role, Status
-from attiq.core.types import TRACKERS, VECTORS, Quat, Vec3
+from attiq.core.fields import real_screened
+from attiq.core.types import TRACKERS, VECTORS, Quat, Real, Vec3
 from attiq.reference.estimator.dynamics import knows_body
 from attiq.reference.estimator.filtering import filter_of
 from attiq.reference.estimator.fuse import fuse, repeats_itself
@@ -11,7 +12,7 @@ from attiq.reference.estimator.step import step_covariance
 from attiq.reference.estimator.timeline import carry_from, reach_stamp
 from attiq.reference.filters.observation import Observation, no_pair
 from attiq.reference.math.quaternion import quat_of
-from attiq.reference.math.scalar import real_within
+from attiq.reference.math.scalar import real_max, real_within
 from attiq.reference.math.screen import quat_screened, vec3_screened
 from attiq.reference.math.vector import vec3_scale, vec3_zero
 from attiq.reference.monitor.frozen import is_repeating
@@ -24,7 +25,12 @@ from attiq.reference.motion.motion import Carry
 from attiq.reference.motion.surroundings import meet_field, meet_position
 from attiq.reference.sensors.direction import DIRECTION_OPERATIONS
 from attiq.reference.sensors.magnetometer import MAGNETOMETER_OPERATIONS
-from attiq.reference.sensors.sensor import SensorOperations, SensorSample
+from attiq.reference.sensors.sensor import (
+    LARGEST_SIGMA,
+    LEAST_SIGMA,
+    SensorOperations,
+    SensorSample,
+)
 from attiq.reference.sensors.tracker import TRACKER_OPERATIONS
 from attiq.reference.state import Estimator, Monitor
 from attiq.settings.blocks import is_magnetometer
@@ -42,19 +48,30 @@ def model_of(settings: CoreSettings, sensor: int) -> SensorOperations:
 
 
 def unread(
-    estimator: Estimator, index: int, time: int, measured: Quat, reference: Vec3
+    estimator: Estimator, index: int, time: int, measured: Quat, reference: Vec3, sigma: Real
 ) -> SensorSample:
     zero = estimator.real(0)
-    return SensorSample(
-        estimator, index, time, measured, reference, no_pair(zero), zero, zero, zero
-    )
+    given = time, measured, reference, real_screened(sigma)
+    return SensorSample(estimator, index, *given, zero, no_pair(zero), zero, zero, zero)
 
 
 def has_field_role(settings: CoreSettings, sensor: int) -> bool:
     return not is_tracker(sensor) and settings.vector[sensor].role == Role.FIELD
 
 
+def take_sigma(monitor: Monitor, sensor: int, sample: SensorSample) -> bool:
+    if not real_within(sample.sigma, 0, LARGEST_SIGMA):
+        return False
+    if sample.sigma > 0:
+        sample.sigma = real_max(sample.sigma, LEAST_SIGMA)
+        monitor.repetition[sensor].has_sigmas = True
+    sample.angle_sigma = sample.sigma
+    return True
+
+
 def admit(estimator: Estimator, sensor: int, sample: SensorSample) -> Carry | Status:
+    if not take_sigma(estimator.monitor, sensor, sample):
+        return Status.BAD_VALUE
     status = model_of(estimator.settings, sensor).read(sample)
     raise_flag(estimator.monitor, sample.flags)
     if (status := status or reach_stamp(estimator, sensor, sample.time)) != Status.OK:
@@ -70,7 +87,8 @@ def add_strength(
     estimator: Estimator, sensor: int, sample: SensorSample, measurement: Observation
 ) -> None:
     lacks_it = measurement.shortfall is None and has_field_role(estimator.settings, sensor)
-    if lacks_it and sample.strength > 0 and not real_within(sample.length, 0.8, 1.2):
+    has_length = sample.strength > 0 and not real_within(sample.length, 0.8, 1.2)
+    if lacks_it and has_length and not estimator.monitor.repetition[sensor].has_sigmas:
         sigma = estimator.settings.vector[sensor].sigma
         watch_strength(
             estimator.monitor, sensor, sample.length / sample.strength, sigma, measurement
@@ -99,7 +117,7 @@ def use_sample(estimator: Estimator, sensor: int, sample: SensorSample, since: C
     monitor, state = estimator.monitor, estimator.monitor.sensor[sensor]
     note_surroundings(estimator, sensor, sample)
     sample.interval = state.age if state.age > 0 else state.interval
-    is_repeat = repeats_itself(estimator, sensor, sample.unit, state.age)
+    is_repeat = repeats_itself(estimator, sensor, sample.unit, state.age, sample.angle_sigma)
     if is_repeat and is_repeating(monitor.repetition[sensor]):
         return pass_over(monitor, sensor)
     is_coarse = acquire_offset(estimator, sensor, sample, since)
@@ -118,19 +136,31 @@ def add_sample(estimator: Estimator, sensor: int, sample: SensorSample, invalid:
     return use_sample(estimator, sensor, sample, since)
 
 
-def add_vector(estimator: Estimator, vector: int, sample: VectorSample) -> Status:
+def add_vector_with_sigma(
+    estimator: Estimator, vector: int, sample: VectorSample, sigma: Real
+) -> Status:
     if not 0 <= vector < VECTORS:
         return Status.UNSUPPORTED
     measured = quat_of(vec3_screened(sample.measured), 0)
-    given = unread(estimator, vector, sample.time, measured, vec3_screened(sample.reference))
+    given = unread(estimator, vector, sample.time, measured, vec3_screened(sample.reference), sigma)
     return add_sample(estimator, vector, given, sample.invalid)
 
 
-def add_tracker(estimator: Estimator, tracker: int, sample: TrackerSample) -> Status:
+def add_tracker_with_sigma(
+    estimator: Estimator, tracker: int, sample: TrackerSample, sigma: Real
+) -> Status:
     if not 0 <= tracker < TRACKERS:
         return Status.UNSUPPORTED
     if not filter_of(estimator).takes_attitudes:
         return refuse(estimator.monitor, VECTORS + tracker, Status.UNSUPPORTED)
     measured = quat_screened(sample.measured)
-    given = unread(estimator, tracker, sample.time, measured, vec3_zero(estimator.real(0)))
+    given = unread(estimator, tracker, sample.time, measured, vec3_zero(estimator.real(0)), sigma)
     return add_sample(estimator, VECTORS + tracker, given, sample.invalid)
+
+
+def add_vector(estimator: Estimator, vector: int, sample: VectorSample) -> Status:
+    return add_vector_with_sigma(estimator, vector, sample, estimator.real(0))
+
+
+def add_tracker(estimator: Estimator, tracker: int, sample: TrackerSample) -> Status:
+    return add_tracker_with_sigma(estimator, tracker, sample, estimator.real(0))

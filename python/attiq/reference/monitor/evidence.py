@@ -26,6 +26,7 @@ LARGEST_SQUARE = 4
 LARGEST_STEP = 8
 GROSS_STEP = 100
 GROSS_SQUARE = 0.1
+MUCH_NOISIER = 4
 JUMP_STEP = 16
 LEAST_SCATTER = 0.04
 MOST_SCATTER = 9000
@@ -80,9 +81,9 @@ def clear_evidence(evidence: Evidence) -> None:
     evidence.onset, evidence.streak = type(evidence.onset)(0), 0
 
 
-def note_scatter(evidence: Evidence, sample: GatedSample, step: Real) -> None:
+def note_scatter(evidence: Evidence, sample: GatedSample, step: Real, in_use: Real) -> None:
     scatter = evidence.excess + 1
-    white = sample.white if evidence.excess > 1 else sample.white * scatter
+    white = in_use if evidence.excess > 1 else in_use * scatter
     expected = sample.predicted + white
     ratio = step / (expected + expected)
     if step > GROSS_SQUARE and ratio > GROSS_STEP:
@@ -93,6 +94,16 @@ def note_scatter(evidence: Evidence, sample: GatedSample, step: Real) -> None:
         weight = MEAN_WEIGHT * (white / expected)
         growth = 1 + weight * (real_min(ratio, LARGEST_STEP) - 1)
         evidence.excess = real_min(real_max(scatter * growth, LEAST_SCATTER), MOST_SCATTER) - 1
+
+
+def note_step(monitor: Monitor, sensor: int, sample: GatedSample, step: Real) -> None:
+    evidence, white = monitor.sensor[sensor].evidence, sample.white
+    if monitor.repetition[sensor].has_sigmas:
+        before = real_max(white + (evidence.noise - sample.noise), 0)
+        if before > MUCH_NOISIER * white:
+            return
+        white = 0.5 * (before + white)
+    note_scatter(evidence, sample, step, white)
 
 
 def note_turn(mean: Residual, sample: GatedSample) -> Residual:
@@ -147,7 +158,7 @@ def note_sample(monitor: Monitor, sensor: int, sample: GatedSample) -> None:
     if is_absent(monitor.sensor[sensor]):
         clear_evidence(evidence)
     elif not sample.is_outlier or not monitor.repetition[sensor].has_moved or step < GROSS_SQUARE:
-        note_scatter(evidence, sample, step)
+        note_step(monitor, sensor, sample, step)
     if sample.is_outlier:
         note_outlier(monitor, sensor, sample, step)
     else:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from attiq.core.codes import Flag, Status
 from attiq.core.record import Layout, record_digest, record_leading, record_write
-from attiq.core.types import RealType, Vec3
+from attiq.core.types import VECTORS, Real, RealType, Vec3
 from attiq.reference.ahrs import records
 from attiq.reference.ahrs.samples import ahrs_add_vector
 from attiq.reference.ahrs.start import ahrs_configure, started_ahrs
-from attiq.reference.ahrs.state import Ahrs
+from attiq.reference.ahrs.state import Ahrs, is_terrestrial
 from attiq.reference.estimator import checkpoint
 from attiq.reference.estimator.body import add_dipole, add_position, add_wheels
 from attiq.reference.estimator.configure import configure
@@ -20,7 +20,7 @@ from attiq.reference.estimator.estimator import start
 from attiq.reference.estimator.gyro import add_gyro
 from attiq.reference.estimator.report import Estimate, clear_flags, get_estimate, predict_estimate
 from attiq.reference.estimator.samples import TrackerSample, VectorSample
-from attiq.reference.estimator.sensors import add_tracker
+from attiq.reference.estimator.sensors import add_tracker_with_sigma, add_vector_with_sigma
 from attiq.reference.estimator.settings import check_settings
 from attiq.reference.estimator.timeline import add_time
 from attiq.reference.math.scalar import real_seconds, time_between
@@ -40,6 +40,7 @@ class Row(NamedTuple):
     """None if it is missing or marked invalid, as are the next two."""
     dipole: Vec3 | None
     position: Vec3 | None
+    sigmas: Mapping[int, Real]
 
 
 @dataclass
@@ -77,11 +78,24 @@ def runner_configure(runner: Runner, blob: bytes) -> Status:
     return configure(runner.estimator, settings)
 
 
+def sigma_in(runner: Runner, row: Row, sensor: int) -> Real:
+    return row.sigmas.get(sensor, runner.estimator.real(0))
+
+
+def add_row_vector(runner: Runner, row: Row, vector: int) -> None:
+    estimator, sample = runner.estimator, row.vectors[vector]
+    if is_terrestrial(estimator.settings.vector[vector].role):
+        ahrs_add_vector(runner.ahrs, estimator, vector, sample)
+    else:
+        add_vector_with_sigma(estimator, vector, sample, sigma_in(runner, row, vector))
+
+
 def add_measurements(runner: Runner, row: Row) -> None:
     for slot, attitude in sorted(row.trackers.items()):
-        add_tracker(runner.estimator, slot, attitude)
-    for slot, vector in sorted(row.vectors.items()):
-        ahrs_add_vector(runner.ahrs, runner.estimator, slot, vector)
+        sigma = sigma_in(runner, row, VECTORS + slot)
+        add_tracker_with_sigma(runner.estimator, slot, attitude, sigma)
+    for slot in sorted(row.vectors):
+        add_row_vector(runner, row, slot)
 
 
 def read_without_gyro(estimator: Estimator, time: int) -> Estimate:

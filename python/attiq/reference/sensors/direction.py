@@ -21,7 +21,7 @@ from attiq.reference.sensors.calibration import (
     vector_calibration,
 )
 from attiq.reference.sensors.reference import find_reference
-from attiq.reference.sensors.sensor import SensorOperations, SensorSample
+from attiq.reference.sensors.sensor import SensorOperations, SensorSample, own_or
 from attiq.reference.solvers.solvers import Pair
 
 
@@ -51,7 +51,7 @@ def learnt_direction(sample: SensorSample) -> Vec3:
 
 def observe_direction_sample(sample: SensorSample, since: Carry) -> Observation:
     estimator, (body, reference) = sample.estimator, sample.unit
-    sigma = estimator.settings.vector[sample.index].sigma
+    sigma = own_or(sample.angle_sigma, estimator.settings.vector[sample.index].sigma)
     if estimator.blocks & blocks_of_vector(sample.index):
         body = learnt_direction(sample)
     if since.turn is not None:

@@ -32,9 +32,9 @@ from attiq.reference.sensors.direction import (
     observe_direction_sample,
     read_direction,
 )
-from attiq.reference.sensors.sensor import SensorOperations, SensorSample
+from attiq.reference.sensors.offset_fit import TYPICAL_FIELD
+from attiq.reference.sensors.sensor import LARGEST_SIGMA, SensorOperations, SensorSample, own_or
 from attiq.settings.blocks import BLOCK_FIELD, BLOCK_MATRIX, BLOCK_OFFSET, has_block
-from attiq.settings.structs import VectorSettings
 
 WEAKEST_FIELD = 10
 STRONGEST_FIELD = 100
@@ -42,8 +42,12 @@ FIELD_TURN_RATE = 2e-3
 LASTING_TURN = 1
 
 
-def noise_variance(settings: VectorSettings, strength: Real) -> Real:
-    sigma = settings.noise / strength if settings.noise > 0 else settings.sigma
+def noise_variance(sample: SensorSample, strength: Real) -> Real:
+    settings = sample.estimator.settings.vector[sample.index]
+    if settings.noise > 0:
+        sigma = own_or(sample.sigma, settings.noise) / strength
+    else:
+        sigma = own_or(sample.sigma, settings.sigma)
     return real_min(real_max(sigma * sigma, 1e-18), 1e8)
 
 
@@ -95,7 +99,7 @@ def observe_vector(sample: SensorSample, since: Carry) -> Observation:
     if since.turn is not None:
         body = quat_rotate_back(since.turn, body)
     strength, measured = real_sqrt(vec3_square(field)), real_sqrt(vec3_square(body))
-    variance = noise_variance(estimator.settings.vector[sample.index], strength) + inflation
+    variance = noise_variance(sample, strength) + inflation
     measurement = observe_direction(
         estimator.filter.mean.attitude.quaternion,
         vec3_scale(body, 1 / measured),
@@ -113,12 +117,22 @@ def observe_vector(sample: SensorSample, since: Carry) -> Observation:
     return measurement
 
 
+def likely_strength(sample: SensorSample) -> Real:
+    is_in_microtesla = real_within(sample.length, WEAKEST_FIELD, STRONGEST_FIELD)
+    typical = sample.estimator.real(TYPICAL_FIELD)
+    return own_or(sample.strength, sample.length if is_in_microtesla else typical)
+
+
 def read_field(sample: SensorSample) -> Status:
-    status = read_direction(sample)
-    is_given = sample.estimator.settings.vector[sample.index].role == Role.DIRECTION
+    settings = sample.estimator.settings.vector[sample.index]
+    if (status := read_direction(sample)) != Status.OK:
+        return status
+    is_given = settings.role == Role.DIRECTION
     if is_given and not real_within(sample.strength, WEAKEST_FIELD, STRONGEST_FIELD):
         sample.strength = sample.estimator.real(0)
-    return status
+    if sample.sigma > 0 and settings.noise > 0:
+        sample.angle_sigma = real_min(sample.sigma / likely_strength(sample), LARGEST_SIGMA)
+    return Status.OK
 
 
 def observe_field(sample: SensorSample, since: Carry) -> Observation:

@@ -51,6 +51,7 @@ class KnownAxis(NamedTuple):
 class FitSample(NamedTuple):
     reading: Vec3
     field: Vec3
+    sigma: Real
     axes: list[KnownAxis]
 
 
@@ -176,11 +177,9 @@ def conclude_fit(fit: OffsetFit, settings: VectorSettings) -> FitResult | None:
 
 def in_fit_units(fit: OffsetFit, settings: VectorSettings, sample: FitSample) -> ScaledSample:
     b = vec3_flush(vec3_scale(sample.field, 1 / TYPICAL_FIELD))
-    noise = real_flush(settings.noise / TYPICAL_FIELD)
+    noise = real_flush(sample.sigma / TYPICAL_FIELD)
     share = real_max(settings.matrix_sigma, LEAST_ERROR)
-    white = (
-        noise * noise if settings.noise > 0 else (settings.sigma * settings.sigma) * vec3_square(b)
-    )
+    white = noise * noise if settings.noise > 0 else (sample.sigma * sample.sigma) * vec3_square(b)
     variance = white + (PERSISTENCE * (share * share)) * vec3_square(b)
     return ScaledSample(vec3_flush(vec3_scale(sample.reading, fit.unit)), b, variance)
 

@@ -3,9 +3,9 @@
 from attiq.core.codes import Flag, Role, Status
 from attiq.core.types import Vec3
 from attiq.reference.environment.magnetic_field import find_magnetic_field
-from attiq.reference.environment.sun import find_sunlight
+from attiq.reference.environment.sun import Sunlight, find_sunlight, geocentric_sun
 from attiq.reference.math.scalar import real_sqrt, time_between
-from attiq.reference.math.vector import vec3_is_direction, vec3_scale, vec3_square
+from attiq.reference.math.vector import vec3_flush, vec3_is_direction, vec3_scale, vec3_square
 from attiq.reference.sensors.sensor import SensorSample
 from attiq.settings.structs import CoreSettings
 
@@ -39,7 +39,10 @@ def field_reference(sample: SensorSample) -> Status:
 def sun_reference(sample: SensorSample) -> Status:
     light = find_sunlight(utc_of(sample), sample.reference)
     if isinstance(light, Status):
-        return light
+        if not vec3_square(vec3_flush(sample.reference)) <= 0:
+            return Status.BAD_VALUE
+        real = sample.estimator.real
+        light = Sunlight(geocentric_sun(real, utc_of(sample)), real(1))
     sample.unit = sample.unit._replace(reference=light.direction)
     sample.strength = sample.estimator.real(1)
     return Status.ECLIPSED if light.fraction < 0.5 else Status.OK

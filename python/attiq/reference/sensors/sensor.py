@@ -11,6 +11,9 @@ from attiq.reference.motion.motion import Carry
 from attiq.reference.solvers.solvers import Pair
 from attiq.reference.state import Estimator
 
+LEAST_SIGMA = 1e-9
+LARGEST_SIGMA = 1e4
+
 
 @dataclass
 class SensorSample:
@@ -21,11 +24,17 @@ class SensorSample:
     time: int
     measured: Quat
     reference: Vec3
+    sigma: Real
+    angle_sigma: Real
     unit: Pair
     strength: Real
     interval: Real
     length: Real
     flags: int = 0
+
+
+def own_or(own: Real, setting: Real) -> Real:
+    return own if own > 0 else setting
 
 
 class SensorOperations(NamedTuple):

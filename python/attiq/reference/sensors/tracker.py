@@ -1,7 +1,7 @@
 """A star tracker, or any sensor that gives a whole attitude."""
 
 from attiq.core.codes import Status
-from attiq.core.types import VECTORS, Quat, Vec3
+from attiq.core.types import VECTORS, Quat, Real, Vec3
 from attiq.reference.filters.observation import Observation, angle_row, no_pair
 from attiq.reference.math.quaternion import (
     quat_axes,
@@ -12,10 +12,11 @@ from attiq.reference.math.quaternion import (
     quat_unit,
     quat_vector,
 )
-from attiq.reference.math.vector import vec3_add, vec3_all, vec3_squares, vec3_zero
+from attiq.reference.math.scalar import real_min
+from attiq.reference.math.vector import vec3_add, vec3_all, vec3_scale, vec3_squares, vec3_zero
 from attiq.reference.motion.motion import Carry
 from attiq.reference.sensors.calibration import observe_mounting, tracker_mounting
-from attiq.reference.sensors.sensor import SensorOperations, SensorSample
+from attiq.reference.sensors.sensor import LARGEST_SIGMA, SensorOperations, SensorSample
 from attiq.reference.solvers.solvers import Pair
 
 
@@ -30,9 +31,15 @@ def read_tracker(sample: SensorSample) -> Status:
     return Status.OK if quat_is_rotation(sample.measured) else Status.BAD_VALUE
 
 
+def scaled_to(sigma: Vec3, least: Real) -> Vec3:
+    scaled = vec3_scale(sigma, least / real_min(real_min(sigma.x, sigma.y), sigma.z))
+    return Vec3(*(real_min(each, LARGEST_SIGMA) for each in scaled))
+
+
 def observe_tracker_sample(sample: SensorSample, since: Carry) -> Observation:
     estimator, tracker = sample.estimator, quat_unit(sample.measured)
-    sigma = estimator.settings.tracker[sample.index].sigma
+    stated = estimator.settings.tracker[sample.index].sigma
+    sigma = scaled_to(stated, sample.sigma) if sample.sigma > 0 else stated
     mounting = quat_unit(tracker_mounting(estimator, sample.index))
     then = quat_multiply(tracker, quat_conjugate(mounting))
     measurement = observe_attitude(

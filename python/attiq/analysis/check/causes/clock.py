@@ -141,7 +141,8 @@ def _late_positions(trial: Trial) -> Iterator[Cause]:
 def propose(trial: Trial) -> Iterator[Cause]:
     if trial.given.modelled and not trial.subjects & {("clock", "offset"), ("pos", "late")}:
         yield from _clocks(trial)
-        yield from () if trial.case.tle else _late_positions(trial)
+        if "pos" in trial.case.log.series and not trial.case.tle:
+            yield from _late_positions(trial)
 
 
 def epochs(case: Case) -> Iterator[Cause]:
