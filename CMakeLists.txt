@@ -13,6 +13,7 @@ set(ATTIQ_MAX_STATES 36 CACHE STRING "The most states that the qkf can hold: 6 t
 option(ATTIQ_WITH_QKF "Build the qkf filter" ON)
 option(ATTIQ_WITH_HQF "Build the hqf filter" ON)
 option(ATTIQ_WITH_ENVIRONMENT "Build the field and Sun models" ON)
+option(ATTIQ_WITH_ORBIT "Build the orbit, if the environment is built" ON)
 option(ATTIQ_WITH_DYNAMICS "Build the model of a rigid body" ON)
 option(ATTIQ_WITH_AHRS "Build the accelerometer and compass front end" OFF)
 option(ATTIQ_WITH_STUDY "Build the papers' other filters" OFF)
@@ -25,8 +26,12 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_BUILD_TYPE RelWithDebInfo)
 endif()
 
+if(NOT ATTIQ_WITH_ENVIRONMENT)
+  set(ATTIQ_WITH_ORBIT OFF)
+endif()
+
 set(parts)
-foreach(part QKF HQF ENVIRONMENT DYNAMICS AHRS STUDY)
+foreach(part QKF HQF ENVIRONMENT ORBIT DYNAMICS AHRS STUDY)
   if(ATTIQ_WITH_${part})
     list(APPEND parts ${part})
   endif()

@@ -1,4 +1,5 @@
-# attiq_add_library(TARGET PRECISION [QKF] [HQF] [ENVIRONMENT] [DYNAMICS] [AHRS] [STUDY] [RUNNER])
+# attiq_add_library(TARGET PRECISION [QKF] [HQF] [ENVIRONMENT] [ORBIT] [DYNAMICS] [AHRS] [STUDY]
+#                   [RUNNER])
 #
 # A static library of the estimator and the named parts. The variable ATTIQ_MAX_STATES, if it is
 # set, is the capacity of the qkf.
@@ -9,6 +10,7 @@ function(attiq_add_library target precision)
   set(patterns_QKF filters/qkf*.c bare/qkf.c)
   set(patterns_HQF filters/hqf.c bare/hqf.c)
   set(patterns_ENVIRONMENT environment/*.c)
+  set(patterns_ORBIT orbit/*.c)
   set(patterns_AHRS ahrs/*.c)
   set(patterns_STUDY study/*.c)
   set(patterns_RUNNER runner/*.c)
@@ -27,7 +29,7 @@ function(attiq_add_library target precision)
   if(ATTIQ_MAX_STATES)
     target_compile_definitions(${target} PUBLIC ATTIQ_MAX_STATES=${ATTIQ_MAX_STATES})
   endif()
-  foreach(part QKF HQF ENVIRONMENT DYNAMICS STUDY)
+  foreach(part QKF HQF ENVIRONMENT ORBIT DYNAMICS STUDY)
     target_compile_definitions(${target} PUBLIC ATTIQ_WITH_${part}=$<IN_LIST:${part},${ARGN}>)
   endforeach()
   if(MSVC)

@@ -22,7 +22,8 @@ file(GLOB loops CONFIGURE_DEPENDS "${native}/*.c")
 set(ATTIQ_MAX_STATES 72)
 foreach(precision 32 64)
   set(module _f${precision})
-  attiq_add_library(attiq${module} ${precision} QKF HQF ENVIRONMENT DYNAMICS AHRS STUDY RUNNER)
+  attiq_add_library(attiq${module} ${precision}
+                    QKF HQF ENVIRONMENT ORBIT DYNAMICS AHRS STUDY RUNNER)
   add_custom_command(
     OUTPUT ${module}.c
     COMMAND Python::Interpreter "${PROJECT_SOURCE_DIR}/tools/binding.py"

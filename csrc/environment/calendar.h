@@ -35,6 +35,13 @@ static inline attiq_real cycle_angle(const cycle *of, attiq_time utc)
     return REAL(phase) * (REAL_PI / REAL(2147483648.0));
 }
 
+/* How long before that time cycle_angle last moved. */
+static inline attiq_real seconds_into_tick(attiq_time utc)
+{
+    const uint64_t since = (uint64_t)time_between(J2000, utc);
+    return REAL((uint32_t)(since & (((uint64_t)1U << TICK_BITS) - 1U))) / REAL(1e9);
+}
+
 static inline attiq_real julian_centuries(attiq_time utc)
 {
     return real_seconds(time_between(J2000, utc)) / REAL(3.15576e9);

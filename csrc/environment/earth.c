@@ -3,7 +3,6 @@
  * Left out are UT1 - UTC (up to 0.004°), nutation (0.003°) and polar motion (0.0002°). */
 #include "environment/earth.h"
 
-#include "environment/calendar.h"
 #include "math/trig.h"
 
 attiq_quat attiq_earth_attitude(attiq_time utc)
@@ -11,10 +10,7 @@ attiq_quat attiq_earth_attitude(attiq_time utc)
     static const cycle rotation = CYCLE(280.46061837504, 360.98561228808761);
     const sin_cos half = attiq_sin_cos(REAL(0.5) * cycle_angle(&rotation, utc));
     const attiq_quat spin = {REAL(0), REAL(0), half.sin, half.cos};
-
-    const attiq_real t = julian_centuries(utc);
-    const attiq_real pole_x = REAL(9.716597e-3) * t;
-    const attiq_real pole_y = REAL(-1.08634e-4) * (t * t);
-    const attiq_quat tilt = quat_flush((attiq_quat){-pole_y, pole_x, REAL(0), REAL(2)});
+    const attiq_vec3 pole = earth_pole(utc);
+    const attiq_quat tilt = quat_flush((attiq_quat){-pole.y, pole.x, REAL(0), REAL(2)});
     return quat_flush(quat_unit(quat_multiply(tilt, spin)));
 }

@@ -1,9 +1,20 @@
-/* Where the models hold. */
+/* The Earth's pole, and where the models hold. */
 #ifndef ATTIQ_ENVIRONMENT_EARTH_H
 #define ATTIQ_ENVIRONMENT_EARTH_H
 
 #include "attiq/environment.h"
+#include "environment/calendar.h"
 #include "math/quaternion.h"
+
+/* rad: the size of what attiq_earth_attitude leaves out. */
+#define FRAME_SIGMA REAL(5e-5)
+
+/* In GCRF, to the first order of its small tilt. */
+static inline attiq_vec3 earth_pole(attiq_time utc)
+{
+    const attiq_real t = julian_centuries(utc);
+    return (attiq_vec3){REAL(9.716597e-3) * t, REAL(-1.08634e-4) * (t * t), REAL(1)};
+}
 
 /* False also for NaN, and for a position in kilometres. */
 static inline bool is_near_earth(attiq_vec3 position)

@@ -13,6 +13,7 @@ LAYERS = [
     "record",
     "solvers",
     "environment",
+    "orbit",
     "filters",
     "motion",
     "sensors",

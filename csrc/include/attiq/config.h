@@ -17,6 +17,12 @@
 #ifndef ATTIQ_WITH_ENVIRONMENT
 #define ATTIQ_WITH_ENVIRONMENT 1
 #endif
+#ifndef ATTIQ_WITH_ORBIT
+#define ATTIQ_WITH_ORBIT ATTIQ_WITH_ENVIRONMENT
+#endif
+#if ATTIQ_WITH_ORBIT && !ATTIQ_WITH_ENVIRONMENT
+#error "ATTIQ_WITH_ORBIT needs ATTIQ_WITH_ENVIRONMENT"
+#endif
 
 /* The most states that the qkf can hold. Six are the attitude and the gyro's bias, and the rest
  * are for the sensors' errors. A build with six has none of the code that learns those. */

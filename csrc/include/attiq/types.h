@@ -46,9 +46,13 @@ typedef enum {
     ATTIQ_UNSUPPORTED = 10, /* no such sensor, or this filter or build cannot use it */
     ATTIQ_DEGENERATE = 11,  /* the directions are parallel, and fix no attitude */
     ATTIQ_BAD_SETTINGS = 12,
-    ATTIQ_NO_ROOM = 13,     /* the buffer is too small */
-    ATTIQ_CORRUPT = 14,     /* the bytes are damaged, cut short or of another kind */
-    ATTIQ_INCOMPATIBLE = 15 /* sound bytes, for another precision or filter or a later version */
+    ATTIQ_NO_ROOM = 13,      /* the buffer is too small */
+    ATTIQ_CORRUPT = 14,      /* the bytes are damaged, cut short or of another kind */
+    ATTIQ_INCOMPATIBLE = 15, /* sound bytes, for another precision or filter or a later version */
+    ATTIQ_NO_ORBIT = 16,     /* no fix or elements place the spacecraft at that time */
+    ATTIQ_PENDING = 17,      /* one call's share of the work is done: call again */
+    ATTIQ_DEEP_SPACE = 18,   /* elements with a period of 225 minutes or more */
+    ATTIQ_DECAYED = 19       /* by its elements, the spacecraft has come down */
 } attiq_status;
 
 #endif

@@ -22,6 +22,10 @@ class Status(IntEnum):
     NO_ROOM = 13
     CORRUPT = 14
     INCOMPATIBLE = 15
+    NO_ORBIT = 16
+    PENDING = 17
+    DEEP_SPACE = 18
+    DECAYED = 19
 
 
 class Mode(IntEnum):
@@ -112,6 +116,13 @@ class Frame(IntEnum):
 
     ENU = 0
     NED = 1
+
+
+class OrbitSource(IntEnum):
+    """Where a position came from."""
+
+    FIXES = 0
+    ELEMENTS = 1
 
 
 class ArithmeticFault(IntFlag):

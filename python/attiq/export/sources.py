@@ -23,6 +23,7 @@ _OPTIONAL = {
     "qkf": ("filters/qkf*.c", "bare/qkf.c"),
     "hqf": ("filters/hqf.c", "bare/hqf.c"),
     "environment": ("environment/*.c",),
+    "orbit": ("orbit/*.c",),
     "dynamics": (),  # ATTIQ_WITH_DYNAMICS alone decides
 }
 FILTERS = ("qkf", "hqf")
@@ -30,12 +31,15 @@ PARTS = tuple(_OPTIONAL)
 
 
 def parts_without(left_out: Iterable[str]) -> tuple[str, ...]:
-    """The parts that remain, filters first. The dynamics go with the qkf."""
+    """The parts that remain, filters first. The dynamics go with the qkf, and the orbit with the
+    environment."""
     unwanted = {chosen("part", name, PARTS) for name in left_out}
     if unwanted >= set(FILTERS):
         raise InputError("a flight build needs a filter: leave out qkf or hqf, but not both")
     if "qkf" in unwanted:
         unwanted.add("dynamics")
+    if "environment" in unwanted:
+        unwanted.add("orbit")
     return tuple(part for part in PARTS if part not in unwanted)
 
 

@@ -30,5 +30,9 @@ def cycle_angle(real: RealType, of: Cycle, utc: int) -> Real:
     return real(phase) * (real(PI) / 2147483648.0)
 
 
+def seconds_into_tick(real: RealType, utc: int) -> Real:
+    return real(time_between(J2000, utc) % 2**TICK_BITS) / 1e9
+
+
 def julian_centuries(real: RealType, utc: int) -> Real:
     return real_seconds(real, time_between(J2000, utc)) / 3.15576e9

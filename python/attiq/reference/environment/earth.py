@@ -8,6 +8,12 @@ from attiq.reference.math.trig import sin_cos
 from attiq.reference.math.vector import vec3_square
 
 ROTATION = cycle(280.46061837504, 360.98561228808761)
+FRAME_SIGMA = 5e-5
+
+
+def earth_pole(real: RealType, utc: int) -> Vec3:
+    t = julian_centuries(real, utc)
+    return Vec3(9.716597e-3 * t, -1.08634e-4 * (t * t), real(1))
 
 
 def is_near_earth(position: Vec3) -> bool:
@@ -17,9 +23,6 @@ def is_near_earth(position: Vec3) -> bool:
 def earth_attitude(real: RealType, utc: int) -> Quat:
     half = sin_cos(0.5 * cycle_angle(real, ROTATION, utc))
     spin = Quat(real(0), real(0), half.sin, half.cos)
-
-    t = julian_centuries(real, utc)
-    pole_x = 9.716597e-3 * t
-    pole_y = -1.08634e-4 * (t * t)
-    tilt = quat_flush(Quat(-pole_y, pole_x, real(0), real(2)))
+    pole = earth_pole(real, utc)
+    tilt = quat_flush(Quat(-pole.y, pole.x, real(0), real(2)))
     return quat_flush(quat_unit(quat_multiply(tilt, spin)))
