@@ -30,6 +30,7 @@ static attiq_real perturbation_of_longitude(attiq_time utc)
         {CYCLE(351.521, 0.616521), REAL(2.343e-5)},  /* Venus */
     };
     attiq_real sum = REAL(0);
+    UNROLLED
     for (uint32_t i = 0U; i < PERTURBATIONS; i++) {
         sum += terms[i].amplitude * attiq_sin_cos(cycle_angle(&terms[i].argument, utc)).cos;
     }

@@ -9,6 +9,7 @@
 #include "attiq/estimator.h"
 #include "attiq/health.h"
 #include "attiq/photodiodes.h"
+#include "attiq/orbit.h"
 #include "attiq/self_test.h"
 #include "attiq/solvers.h"
 
