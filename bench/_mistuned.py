@@ -88,6 +88,7 @@ class Outcome:
     misleading: float
     """The share of all rows."""
     restarts: int
+    """Of an estimate that had been trusted."""
 
     @property
     def ratio(self) -> float:
@@ -109,5 +110,6 @@ def fly(
         late = run.between(STEADY_FROM * run.seconds[-1])
         shares = float(np.mean(run.trusted[late])), float(np.mean(run.misleading))
         errors = math.degrees(run.rms(late)), math.degrees(rms)
-        outcomes[name].append(Outcome(*errors, *shares, int(run.restarted.sum())))
+        restarts = run.restarted & np.logical_or.accumulate(run.trusted)
+        outcomes[name].append(Outcome(*errors, *shares, int(restarts.sum())))
     return outcomes

@@ -46,10 +46,12 @@ def telemetry() -> tuple[Log, Settings, Floats]:
     return with_orbit(log, recording(f"{_NAME}.tle")), settings, counts
 
 
-def against_photodiodes(log: Log, counts: Floats, quaternion: Floats) -> dict[str, float]:
+def against_photodiodes(
+    log: Log, counts: Floats, quaternion: Floats, after: float = _SETTLED_AFTER
+) -> dict[str, float]:
     sun = sunlight(log.time.astype("datetime64[ns]"), log.series["pos"])
     in_body = Rotation.from_quat(quaternion).inv().apply(sun.direction)
-    lit = ~sun.eclipsed & (log.seconds > _SETTLED_AFTER)
+    lit = ~sun.eclipsed & (log.seconds > after)
     return {
         name: float(np.corrcoef(np.maximum(in_body[lit] @ normal, 0), counts[lit, column])[0, 1])
         for name, (column, normal) in _FACES.items()

@@ -26,6 +26,7 @@ class Outcome:
     bias_sigma: float
     trusted: int
     """Rows."""
+    wrong: int
     trusted_and_wrong: int
     correlation: float
     """The lesser of the two photodiodes'."""
@@ -47,7 +48,7 @@ def fly(values: Sequence[float]) -> dict[str, list[Outcome]]:
         result = estimate_log(log, settings=_with_bias_sigma(settings, value))
         trusted = is_trusted(result.mode)
         is_wrong = lengths(turn_between(right, result.quaternion)) > WRONG
-        rows = int(trusted.sum()), int((trusted & is_wrong).sum())
+        rows = int(trusted.sum()), int(is_wrong.sum()), int((trusted & is_wrong).sum())
         return Outcome(value, *rows, _correlation(log, counts, result))
 
     choices = {"calibrated": unstarted, "no settings": bare}
@@ -63,9 +64,9 @@ def _correlation(log: Log, counts: Floats, result: Result) -> float:
 
 
 def _right_attitude(log: Log, counts: Floats, candidates: Sequence[Settings]) -> Floats:
-    """The first smoothed run with which the photodiodes agree."""
+    """The first run with which the photodiodes agree from the start of the log."""
     for settings in candidates:
-        result = estimate_log(log, settings=settings, smooth=True)
-        if _correlation(log, counts, result) >= LEAST_CORRELATION:
-            return result.quaternion.astype(np.float64)
+        attitude = estimate_log(log, settings=settings).quaternion.astype(np.float64)
+        if min(against_photodiodes(log, counts, attitude, after=0).values()) >= LEAST_CORRELATION:
+            return attitude
     raise RuntimeError("no run of SUCHAI-3 agrees with the photodiodes, so none can judge the rest")

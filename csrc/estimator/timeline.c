@@ -118,12 +118,12 @@ attiq_status attiq_reach(attiq_estimator *estimator, uint32_t sensor, attiq_time
     if (duration <= REAL(0)) {
         return ATTIQ_OK;
     }
-    if (!is_silent && (gyro->period > REAL(0))) {
+    if (!is_silent) {
         if (duration <= tolerated_lead(estimator)) {
             clock_note_lead(clock, stamp);
             return ATTIQ_OK;
         }
-        if (!keeps_pace(estimator, sensor, duration) &&
+        if ((gyro->period > REAL(0)) && !keeps_pace(estimator, sensor, duration) &&
             !shows_silence(estimator, stamp, duration)) {
             return ATTIQ_BAD_TIME;
         }

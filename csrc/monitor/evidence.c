@@ -17,6 +17,10 @@
 #define LEAST_SCATTER REAL(0.04)
 #define MOST_SCATTER REAL(9000)
 
+/* Outliers that keep differing from each other are noise beyond all chance, and each raises its
+ * variance by this factor. */
+#define ERRATIC_GROWTH REAL(2)
+
 /* Outliers in far-apart directions cannot be compared, so a streak of those must be this much
  * longer. */
 #define UNCOMPARED 4U
@@ -30,6 +34,11 @@ void attiq_clear_evidence(attiq_evidence *evidence)
     evidence->mean = (attiq_residual){vec3_all(REAL(0)), REAL(0)};
     evidence->onset = REAL(0);
     evidence->streak = 0U;
+}
+
+static inline void set_scatter(attiq_evidence *evidence, attiq_real scatter)
+{
+    evidence->excess = real_min(real_max(scatter, LEAST_SCATTER), MOST_SCATTER) - REAL(1);
 }
 
 /* Successive innovations share the estimate's error and any lasting error of the sensor, so their
@@ -49,8 +58,7 @@ static void note_scatter(attiq_evidence *evidence, const gated_sample *sample, a
     if (sample->should_be_white && !is_wild(evidence) && (evidence->streak <= 1U)) {
         const attiq_real weight = MEAN_WEIGHT * (white / expected);
         const attiq_real growth = REAL(1) + (weight * (real_min(ratio, LARGEST_STEP) - REAL(1)));
-        evidence->excess =
-            real_min(real_max(scatter * growth, LEAST_SCATTER), MOST_SCATTER) - REAL(1);
+        set_scatter(evidence, scatter * growth);
     }
 }
 
@@ -105,6 +113,9 @@ static void note_outlier(attiq_monitor *monitor, uint32_t sensor, const gated_sa
             return;
         }
         evidence->erratic = (uint8_t)count_up(evidence->erratic, MOST_ERRATIC);
+        if (sample->should_be_white && (evidence->erratic > 1U) && (step < GROSS_SQUARE)) {
+            set_scatter(evidence, ERRATIC_GROWTH * (evidence->excess + REAL(1)));
+        }
     }
     const attiq_real usual =
         (sample->predicted + sample->noise) + corrected_within(monitor, state->age);

@@ -149,7 +149,8 @@ def test_a_silent_gyro_shows_in_sigma(filter, others_too):
     assert_recovered(flown, by=400)
     if filter == "qkf":
         worst = flown.result.sigma[flown.between(300, 331)].max()
-        assert worst > (1 if others_too else np.radians(0.5))
+        farthest = 0.01 * 30**2 / 2  # rad, at the default max_acceleration
+        assert worst > (farthest / 5 if others_too else np.radians(0.5))
         measured = flown.flight.log.has_sample("sun") | flown.flight.log.has_sample("gyro")
         assert np.all(np.abs(flown.error[measured]) < 5 * flown.result.sigma[measured])
 

@@ -244,7 +244,7 @@ def test_a_healthy_flight_is_left_alone(suite):
 def test_suchai_is_never_trusted_on_its_second_attitude():
     recording("orbit/suchai3_2023-09-04.xlsx")
     for runs in _suchai_starts.fly(_suchai_starts.bias_sigmas(4)).values():
-        assert min(run.correlation for run in runs) < 0
+        assert max(run.wrong for run in runs) > 1000
         assert not any(run.trusted_and_wrong for run in runs)
 
 

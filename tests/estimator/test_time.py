@@ -52,9 +52,10 @@ def test_a_sensor_that_has_lost_its_pace_still_finds_that_the_gyro_has_stopped()
     ]
     tables = {"duration": 70, "gyro": {"interval": 0.1}, "tracker": {"star": {}}, "fault": faults}
     flight = simulate(tables, 0)
-    result = started(flight).process(flight.log, DETAILS)
+    log = flight.log[flight.log.has_sample("gyro") | flight.log.has_sample("star_q")]
+    result = started(flight).process(log, DETAILS)
     assert result.sensors["star"].refused[-1] == 1
-    assert degrees(result, flight.log)[-1] < 0.05
+    assert degrees(result, log)[-1] < 0.05
 
 
 def test_a_gyro_whose_queue_is_drained_after_the_trackers_sample():

@@ -178,9 +178,10 @@ def returning_variance(estimator: Estimator) -> Vec3:
 
 def return_to_gyro(estimator: Estimator) -> None:
     watch, state = estimator.monitor.gyro, qkf_of(estimator)
+    variances = returning_variance(estimator)
     absorb_unseen(estimator)
     send_out_body(estimator)
-    for i, variance in enumerate(returning_variance(estimator)):
+    for i, variance in enumerate(variances):
         factor_reset(state.factor, state.states, STATE_BIAS + i, variance)
     motion_rebase(estimator.motion, state.mean, estimator.motion.gyro_bias)
     estimator.carrier = BY_GYRO

@@ -117,11 +117,11 @@ def reach_stamp(estimator: Estimator, sensor: int, stamp: int) -> Status:
     duration = real_seconds(estimator.real, time_between(clock.now, stamp))
     if duration <= 0:
         return Status.OK
-    if not is_silent and gyro.period > 0:
+    if not is_silent:
         if duration <= tolerated_lead(estimator):
             clock_note_lead(clock, stamp)
             return Status.OK
-        if not (
+        if gyro.period > 0 and not (
             keeps_pace(estimator, sensor, duration) or shows_silence(estimator, stamp, duration)
         ):
             return Status.BAD_TIME

@@ -29,6 +29,7 @@ GROSS_SQUARE = 0.1
 JUMP_STEP = 16
 LEAST_SCATTER = 0.04
 MOST_SCATTER = 9000
+ERRATIC_GROWTH = 2
 UNCOMPARED = 4
 MOST_ERRATIC = 8
 USUAL_STRENGTH = 5
@@ -80,6 +81,10 @@ def clear_evidence(evidence: Evidence) -> None:
     evidence.onset, evidence.streak = type(evidence.onset)(0), 0
 
 
+def set_scatter(evidence: Evidence, scatter: Real) -> None:
+    evidence.excess = real_min(real_max(scatter, LEAST_SCATTER), MOST_SCATTER) - 1
+
+
 def note_scatter(evidence: Evidence, sample: GatedSample, step: Real) -> None:
     scatter = evidence.excess + 1
     white = sample.white if evidence.excess > 1 else sample.white * scatter
@@ -92,7 +97,7 @@ def note_scatter(evidence: Evidence, sample: GatedSample, step: Real) -> None:
     if sample.should_be_white and not is_wild(evidence) and evidence.streak <= 1:
         weight = MEAN_WEIGHT * (white / expected)
         growth = 1 + weight * (real_min(ratio, LARGEST_STEP) - 1)
-        evidence.excess = real_min(real_max(scatter * growth, LEAST_SCATTER), MOST_SCATTER) - 1
+        set_scatter(evidence, scatter * growth)
 
 
 def note_turn(mean: Residual, sample: GatedSample) -> Residual:
@@ -132,6 +137,8 @@ def note_outlier(monitor: Monitor, sensor: int, sample: GatedSample, turn_step: 
             evidence.streak = count_up(evidence.streak, YOUNG_STREAK)
             return
         evidence.erratic = count_up(evidence.erratic, MOST_ERRATIC)
+        if sample.should_be_white and evidence.erratic > 1 and step < GROSS_SQUARE:
+            set_scatter(evidence, ERRATIC_GROWTH * (evidence.excess + 1))
     usual = (sample.predicted + sample.noise) + corrected_within(monitor, state.age)
     evidence.has_returned = is_absent(state)
     is_sudden = evidence.has_returned or step > JUMP_STEP * usual
