@@ -66,9 +66,9 @@ static const field later_fields[] = {
 
 #if ATTIQ_WITH_PHOTODIODES
 static const field array_fields[] = {
-    FIELD_SINCE(2U, attiq_settings, photodiodes.sensor.delay, FIELD_DELAY),
-    FIELD_SINCE(2U, attiq_settings, photodiodes.sensor.gate, FIELD_POSITIVE),
-    FIELD_SINCE(2U, attiq_settings, photodiodes.sensor.enabled, FIELD_SWITCH),
+    FIELD(attiq_settings, photodiodes.sensor.delay, FIELD_DELAY),
+    FIELD(attiq_settings, photodiodes.sensor.gate, FIELD_POSITIVE),
+    FIELD(attiq_settings, photodiodes.sensor.enabled, FIELD_SWITCH),
     FIELD_UP_TO(attiq_settings, photodiodes.sensor.rank, FIELD_CHOICE, ATTIQ_RANK_HIGH, 2U),
     FIELD_SINCE(2U, attiq_settings, photodiodes.albedo, FIELD_FRACTION),
     FIELD_SINCE(2U, attiq_settings, photodiodes.albedo_sigma, FIELD_FRACTION),

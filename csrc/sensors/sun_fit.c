@@ -38,6 +38,12 @@ static void add_equation(normal_equations *sums, attiq_vec3 normal, attiq_real v
     sums->weighted = vec3_add_scaled(sums->weighted, row, value);
 }
 
+static attiq_vec3 solve_equations(normal_equations *sums)
+{
+    sums->information = mat3_flush(sums->information);
+    return mat3_solve(&sums->information, vec3_flush(sums->weighted));
+}
+
 static attiq_real variance_about(const attiq_mat3 *information, attiq_vec3 axis)
 {
     return real_abs(vec3_dot(axis, mat3_solve(information, axis)));
@@ -48,11 +54,10 @@ static bool conclude(const normal_equations *sums, attiq_vec3 sun, sun_fit *fit)
     if (!real_within(vec3_square(sun), REAL(0.1), REAL(10))) {
         return false;
     }
-    const attiq_mat3 information = mat3_flush(sums->information);
     fit->direction = vec3_flush(vec3_unit(sun));
     const attiq_vec3 across = vec3_flush(vec3_perpendicular(fit->direction));
-    fit->variance = variance_about(&information, across) +
-                    variance_about(&information, vec3_flush(vec3_cross(fit->direction, across)));
+    fit->variance = variance_about(&sums->information, across) +
+                    variance_about(&sums->information, vec3_flush(vec3_cross(fit->direction, across)));
     return (fit->variance + fit->unseen) < COARSEST;
 }
 
@@ -83,16 +88,15 @@ bool attiq_find_sun(const scene *seen, const photodiode_model *models, uint32_t 
             sun = vec3_add_scaled(sun, models[i].normal, real_max(models[i].direct, REAL(0)));
         }
     }
+    sun = vec3_flush(sun);
     for (uint32_t pass = 0U; pass < PASSES; pass++) {
         sums = (normal_equations){mat3_diagonal(REAL(1)), vec3_all(REAL(0))};
-        sun = vec3_flush(sun);
         for (uint32_t i = 0U; i < PHOTODIODES; i++) {
             if (has_photodiode(chosen, i) && sees(&models[i], sun)) {
                 add_equation(&sums, models[i].normal, models[i].direct, models[i].unsure);
             }
         }
-        sums.information = mat3_flush(sums.information);
-        sun = vec3_flush(mat3_solve(&sums.information, vec3_flush(sums.weighted)));
+        sun = vec3_flush(solve_equations(&sums));
     }
     fit->unseen = real_abs(REAL(1) - vec3_square(sun));
     bool fits = conclude(&sums, sun, fit);
@@ -114,8 +118,7 @@ bool attiq_refine_sun(const scene *seen, const photodiode_model *models, uint32_
                          models[i].innovation, models[i].unsure + models[i].curved);
         }
     }
-    sums.information = mat3_flush(sums.information);
-    const attiq_vec3 change = mat3_solve(&sums.information, vec3_flush(sums.weighted));
+    const attiq_vec3 change = solve_equations(&sums);
     fit->unseen = REAL(0);
     return conclude(&sums, vec3_flush(vec3_add(expected, change)), fit);
 }

@@ -68,6 +68,7 @@ class Flag(IntFlag):
     VECTOR_5 = 0x200000
     TRACKER_0 = 0x400000
     TRACKER_1 = 0x800000
+    PHOTODIODES = 0x1000000
 
 
 class Use(IntEnum):
@@ -91,6 +92,8 @@ class Cause(IntEnum):
     OUTRANKED = 7
     DISPUTED = 8
     SILENT = 9
+    DARK = 10
+    SATURATED = 11
 
 
 class Rank(IntEnum):

@@ -14,6 +14,9 @@ PRECISIONS: dict[str, RealType] = {"f32": np.float32, "f64": np.float64}
 VECTORS = 6
 TRACKERS = 2
 SENSORS = VECTORS + TRACKERS
+PHOTODIODES = 12
+WATCHED = SENSORS + 1
+"""The monitor watches the photodiodes together as one more sensor."""
 
 UNKNOWN_SIGMA = 2
 """rad: from this sigma up, an attitude is not trusted at all."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
-from attiq.core.codes import Cause, Mode, Status
+from attiq.core.codes import Cause, Mode
 from attiq.core.fields import (
     AMOUNT,
     BOUNDED,
@@ -20,7 +20,9 @@ from attiq.core.types import Real, RealType, Vec3
 from attiq.reference.body_state import Body, Pulse
 from attiq.reference.filters.filter import FilterState, Marginals
 from attiq.reference.learnt_state import Learnt
+from attiq.reference.light_state import Light
 from attiq.reference.math.vector import vec3_zero
+from attiq.reference.sensor_report import SensorReport
 from attiq.settings.structs import CoreSettings
 
 HISTORY_SLOTS = 16
@@ -66,16 +68,6 @@ class GyroState:
 class Pending:
     span: Annotated[Span, REAL]
     samples: Annotated[int, WORD] = 0
-
-
-@dataclass
-class SensorReport:
-    innovation: Annotated[Vec3, BOUNDED]
-    variance: Annotated[Real, REAL]
-    normalised: Annotated[Real, REAL]
-    status: Annotated[int, choice(Status.UNSUPPORTED)] = 0
-    accepted: Annotated[int, WORD] = 0
-    refused: Annotated[int, WORD] = 0
 
 
 class Residual(NamedTuple):
@@ -130,8 +122,8 @@ class Repetition:
 
 
 @dataclass(kw_only=True)
-class TrackerRepetition(Repetition):
-    """Version 1 has none."""
+class LaterRepetition(Repetition):
+    """Of a tracker or the photodiodes. Version 1 has none."""
 
     body: Annotated[tuple[()], NOT_STORED] = ()
     reference: Annotated[Vec3, BOUNDED.since(2)]
@@ -210,6 +202,7 @@ class Estimator:
     filter: FilterState
     learnt: Learnt
     body: Body
+    light: Light
     blocks: int = 0
     carrier: int = 0
 

@@ -1,7 +1,7 @@
 """The blocks of states that settings ask the qkf for, as `filters/blocks.h` numbers them."""
 
 from attiq.core.types import VECTORS, Real
-from attiq.settings.structs import CoreSettings, VectorSettings
+from attiq.settings.structs import CoreSettings, PhotodiodeSettings, VectorSettings
 
 CORE_STATES = 6
 FLIGHT_STATES = 36
@@ -14,7 +14,9 @@ BLOCK_OFFSET = 1
 BLOCK_MOTION = 7
 BLOCK_MATRIX = 8
 BLOCK_MOUNTING = 14
-BLOCKS = 22
+BLOCK_NORMALS = 22
+BLOCK_ALBEDO = 23
+BLOCKS = 24
 WITH_BODY = 1 << 31
 
 
@@ -34,9 +36,18 @@ def is_magnetometer(vector: VectorSettings) -> bool:
     return any((vector.noise, vector.offset_sigma, vector.offset_walk, vector.matrix_sigma))
 
 
+def is_fitted(photodiode: PhotodiodeSettings) -> bool:
+    return any((part + 2.0**-30) - 2.0**-30 for part in photodiode.normal)
+
+
+def has_photodiodes(settings: CoreSettings) -> bool:
+    return any(map(is_fitted, settings.photodiodes.each))
+
+
 def prior_sigmas(settings: CoreSettings) -> list[Real]:
     """By block; zero for one that the settings do not ask for."""
-    vectors = settings.vector
+    vectors, array, real = settings.vector, settings.photodiodes, type(settings.max_sigma)
+    fitted = list(filter(is_fitted, array.each))
     return [
         settings.field_sigma * any(map(is_magnetometer, vectors)),
         *(max(vector.offset_sigma, vector.offset_walk) for vector in vectors),
@@ -44,6 +55,8 @@ def prior_sigmas(settings: CoreSettings) -> list[Real]:
         *(vector.matrix_sigma for vector in vectors),
         *(vector.mounting_sigma for vector in vectors),
         *(tracker.mounting_sigma for tracker in settings.tracker),
+        max((photodiode.calibration_sigma for photodiode in fitted), default=real(0)),
+        max(array.albedo_sigma, real(1e-6)) if fitted else real(0),
     ]
 
 

@@ -150,6 +150,12 @@ def one_or_three(each: Reader) -> Reader:
     return lambda value, where: (three if is_list(value) else each)(value, where)
 
 
+def direction(value: Any, where: str) -> list[float]:
+    """Of any length. All zeros stand for none."""
+    parts: list[float] = several(3, number(-1e9, 1e9))(value, where)
+    return parts
+
+
 def rotation(value: Any, where: str) -> list[float]:
     parts: list[float] = several(4, number(-1e9, 1e9))(value, where)
     if abs(math.hypot(*parts) - 1) > 0.05:

@@ -14,18 +14,20 @@ from attiq.core.fields import (
     BOUNDED,
     DELAY,
     FRACTION,
+    NOT_STORED,
     POSITIVE,
     RATE,
+    REAL,
     SWITCH,
     TIME,
     UNIT,
     choice,
 )
 from attiq.core.record import Layout, record_write
-from attiq.core.types import TRACKERS, UNKNOWN_SIGMA, VECTORS, Mat3, Quat, Real, RealType, Vec3
+from attiq.core.types import PHOTODIODES, TRACKERS, UNKNOWN_SIGMA, VECTORS, Mat3, Quat, Real, RealType, Vec3
 from attiq.settings.declaration import Derived, Key, Struct, filled
 from attiq.settings.inertia import NO_INERTIA, inertia
-from attiq.settings.schema import number
+from attiq.settings.schema import direction, number
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,24 @@ class BodySettings:
     has_wheels: Annotated[bool, SWITCH.since(2), Key(False)]
 
 
+@dataclass(frozen=True)
+class PhotodiodeSettings:
+    normal: Annotated[Vec3, RATE.since(2), Key((0, 0, 0), read=direction)]
+    full_scale: Annotated[Real, REAL.since(2), Key(1, read=number(1e-11, 1e12))]
+    offset: Annotated[Real, REAL.since(2), Key(0, read=number(-1e12, 1e12))]
+    sigma: Annotated[Real, FRACTION.since(2), Key(0.02, read=number(1e-6, 1))]
+    field_of_view: Annotated[Real, AMOUNT.since(2), Key(0, read=number(0, math.pi / 2 + 0.01))]
+    calibration_sigma: Annotated[Real, FRACTION.since(2), Key(0)]
+
+
+@dataclass(frozen=True)
+class PhotodiodeArray:
+    sensor: SensorSettings
+    albedo: Annotated[Real, FRACTION.since(2), Key(0.3)]
+    albedo_sigma: Annotated[Real, FRACTION.since(2), Key(0.1)]
+    each: Annotated[list[PhotodiodeSettings], Struct("photodiode", PHOTODIODES)]
+
+
 @dataclass
 class CoreSettings:
     """`attiq_settings`. Its own keys are in `[estimator]`."""
@@ -130,6 +150,15 @@ class CoreSettings:
     field_sigma: Annotated[Real, AMOUNT.since(2), Key(0)]
     field_time: Annotated[Real, AMOUNT.since(2), Key(0)]
     body: Annotated[BodySettings, Struct("body")]
+    photodiodes: Annotated[PhotodiodeArray, NOT_STORED, Struct("photodiodes")]
+
+
+@dataclass
+class WithPhotodiodes:
+    """Settings that have any are a second variant of the record."""
+
+    plain: CoreSettings
+    photodiodes: PhotodiodeArray
 
 
 @dataclass(frozen=True)
@@ -168,8 +197,18 @@ def uses_front_end(settings: CoreSettings) -> bool:
     return any(vector.role in (Role.GRAVITY, Role.COMPASS) for vector in settings.vector)
 
 
-def settings_layout(real: RealType) -> Layout:
-    return Layout(b"ATQS", 2, real)
+def has_normal(photodiode: PhotodiodeSettings) -> bool:
+    return any(photodiode.normal)
+
+
+def settings_layout(real: RealType, *, with_photodiodes: bool = False) -> Layout:
+    return Layout(b"ATQS", 2, real, int(with_photodiodes))
+
+
+def settings_record(settings: CoreSettings) -> tuple[Layout, CoreSettings | WithPhotodiodes]:
+    has_any = any(map(has_normal, settings.photodiodes.each))
+    layout = settings_layout(type(settings.max_sigma), with_photodiodes=has_any)
+    return layout, WithPhotodiodes(settings, settings.photodiodes) if has_any else settings
 
 
 def ahrs_settings_layout(real: RealType) -> Layout:
@@ -177,7 +216,7 @@ def ahrs_settings_layout(real: RealType) -> Layout:
 
 
 def save_settings(settings: CoreSettings) -> bytes:
-    return record_write(settings_layout(type(settings.max_sigma)), settings)
+    return record_write(*settings_record(settings))
 
 
 def ahrs_save_settings(settings: AhrsSettings) -> bytes:

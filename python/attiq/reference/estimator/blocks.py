@@ -27,6 +27,7 @@ from attiq.reference.state import Estimator
 from attiq.settings.blocks import (
     BLOCK_MOTION,
     BLOCK_MOUNTING,
+    BLOCK_NORMALS,
     BLOCK_OFFSET,
     BLOCKS,
     CORE_STATES,
@@ -35,9 +36,10 @@ from attiq.settings.blocks import (
     blocks_of,
     blocks_of_sensor,
     has_block,
+    is_fitted,
     states_before,
 )
-from attiq.settings.structs import BodySettings, CoreSettings
+from attiq.settings.structs import BodySettings, CoreSettings, PhotodiodeArray
 
 SAME_WITHIN = 5
 
@@ -61,7 +63,7 @@ def index_blocks(estimator: Estimator) -> None:
 def start_unlearnt(estimator: Estimator) -> None:
     if estimator.blocks == 0:
         estimator.learnt = unlearnt(estimator.settings)
-    start_calibrations(estimator.learnt, estimator.settings, estimator.blocks)
+    start_calibrations(estimator, estimator.blocks)
     for i in range(VECTORS):
         if not has_block(estimator.blocks, BLOCK_OFFSET + i):
             estimator.learnt.fit[i] = unbegun_fit(estimator.real(0))
@@ -152,10 +154,20 @@ def gyro_holds(estimator: Estimator, following: CoreSettings) -> bool:
     )
 
 
+def normals_hold(before: PhotodiodeArray, following: PhotodiodeArray) -> bool:
+    return all(
+        vec3_square(vec3_flush(vec3_subtract(new.normal, old.normal))) <= 0
+        for old, new in zip(before.each, following.each, strict=True)
+        if is_fitted(old) and is_fitted(new)
+    )
+
+
 def blocks_to_keep(estimator: Estimator, following: CoreSettings) -> int:
     kept = estimator.blocks
     if not body_holds(estimator, following.body):
         kept &= ~WITH_BODY
+    if not normals_hold(estimator.settings.photodiodes, following.photodiodes):
+        kept &= ~(1 << BLOCK_NORMALS)
     if not gyro_holds(estimator, following):
         kept &= ~(1 << BLOCK_MOTION)
     for i in range(VECTORS):

@@ -6,7 +6,7 @@ from typing import Annotated
 from attiq.core.codes import Status
 from attiq.core.fields import AMOUNT, BOUNDED, REAL, WORD, byte
 from attiq.core.record import Layout, record_is_whole, record_preview, record_read
-from attiq.core.types import Real, Vec3
+from attiq.core.types import SENSORS, Real, Vec3
 from attiq.reference.body_state import Body, no_body
 from attiq.reference.estimator.blocks import index_blocks, qkf_of
 from attiq.reference.estimator.configure import follow_settings
@@ -15,6 +15,8 @@ from attiq.reference.filters.filter import FilterState, Marginals
 from attiq.reference.filters.qkf_covariance import Qkf
 from attiq.reference.learnt_state import Learnt
 from attiq.reference.math.factor import Factor, factor_start_of
+from attiq.reference.light_state import Light
+from attiq.reference.monitor.sensors import PHOTODIODE_ARRAY
 from attiq.reference.motion.body import body_restore
 from attiq.reference.motion.motion import BY_DYNAMICS, BY_GYRO, BY_NO_MODEL
 from attiq.reference.state import (
@@ -33,7 +35,9 @@ from attiq.reference.state import (
     SensorState,
 )
 from attiq.settings.blocks import (
+    BLOCK_ALBEDO,
     BLOCK_MOTION,
+    BLOCK_NORMALS,
     BLOCKS,
     CORE_STATES,
     MAX_STATES,
@@ -41,6 +45,13 @@ from attiq.settings.blocks import (
     has_block,
     states_before,
 )
+
+
+@dataclass
+class Photodiodes:
+    light: Light
+    sensor: SensorState
+    repetition: Repetition
 
 
 @dataclass
@@ -72,10 +83,18 @@ class Checkpoint:
     """The entries beyond the first six states."""
     body: list[Body]
     """One, if there is a model of it."""
+    photodiodes: list[Photodiodes]
+    """One, if there are any."""
 
 
 def checkpoint_layout(estimator: Estimator) -> Layout:
     return Layout(b"ATQC", 2, estimator.real, estimator.settings.filter.kind)
+
+
+def photodiodes_of(estimator: Estimator, blocks: int) -> list[Photodiodes]:
+    monitor = estimator.monitor
+    watched = monitor.sensor[PHOTODIODE_ARRAY], monitor.repetition[PHOTODIODE_ARRAY]
+    return [Photodiodes(estimator.light, *watched)] * has_block(blocks, BLOCK_ALBEDO)
 
 
 def checkpoint_of(estimator: Estimator) -> Checkpoint:
@@ -84,6 +103,10 @@ def checkpoint_of(estimator: Estimator) -> Checkpoint:
         d, u, entries = state.factor.d, state.factor.u, factor_start_of(CORE_STATES)
         further = Factor(d[CORE_STATES:], u[entries:])
         state = Qkf(state.mean, Factor(d[:CORE_STATES], u[:entries]))
+    monitor = estimator.monitor
+    monitor = replace(
+        monitor, sensor=monitor.sensor[:SENSORS], repetition=monitor.repetition[:SENSORS]
+    )
     return Checkpoint(
         gyro_state=estimator.motion.gyro,
         pending=estimator.motion.pending,
@@ -91,13 +114,14 @@ def checkpoint_of(estimator: Estimator) -> Checkpoint:
         gyro_bias=estimator.motion.gyro_bias,
         carrier=estimator.carrier,
         history=estimator.motion.history,
-        **vars(estimator.monitor),
+        **vars(monitor),
         blocks=estimator.blocks,
         covariance=estimator.covariance,
         filter=state,
         learnt=[estimator.learnt] if estimator.blocks else [],
         further=further,
         body=[estimator.body] if knows_body(estimator) else [],
+        photodiodes=photodiodes_of(estimator, estimator.blocks),
     )
 
 
@@ -112,11 +136,14 @@ def shaped_for(estimator: Estimator, blocks: int) -> Checkpoint:
         learnt=[estimator.learnt] if blocks else [],
         further=further,
         body=[estimator.body] if blocks & WITH_BODY else [],
+        photodiodes=photodiodes_of(estimator, blocks),
     )
 
 
 def can_hold(estimator: Estimator, blocks: int) -> bool:
     others = blocks & ~WITH_BODY if has_block(blocks, BLOCK_MOTION) else blocks
+    if has_block(blocks, BLOCK_NORMALS) and not has_block(blocks, BLOCK_ALBEDO):
+        return False
     fits = others < 1 << BLOCKS and states_before(blocks, BLOCKS) <= MAX_STATES
     return blocks == 0 or (isinstance(estimator.filter, Qkf) and fits)
 
@@ -124,7 +151,11 @@ def can_hold(estimator: Estimator, blocks: int) -> bool:
 def take_over(estimator: Estimator, stored: Checkpoint) -> None:
     estimator.motion = Motion(stored.gyro_state, stored.pending, stored.history, stored.gyro_bias)
     estimator.motion.gyro.bias_variance = stored.bias_variance
+    (photodiodes,) = stored.photodiodes or photodiodes_of(estimator, 1 << BLOCK_ALBEDO)
     estimator.monitor = Monitor(**{name: getattr(stored, name) for name in vars(estimator.monitor)})
+    estimator.monitor.sensor.append(photodiodes.sensor)
+    estimator.monitor.repetition.append(photodiodes.repetition)
+    estimator.light = photodiodes.light
     estimator.blocks, estimator.covariance = stored.blocks, stored.covariance
     estimator.filter, estimator.carrier = stored.filter, stored.carrier
     if stored.blocks:

@@ -15,10 +15,13 @@ from attiq.reference.math.vector import (
     vec3_subtract,
     vec3_zero,
 )
+from attiq.reference.light_state import no_light
+from attiq.reference.monitor.modes import unheard
+from attiq.reference.monitor.sensors import PHOTODIODE_ARRAY
 from attiq.reference.motion.motion import BY_GYRO, motion_configure, motion_shift
 from attiq.reference.sensors.calibration import gyro_matrix
-from attiq.reference.state import Estimator
-from attiq.settings.blocks import BLOCK_MOTION, WITH_BODY, blocks_of
+from attiq.reference.state import Estimator, LaterRepetition
+from attiq.settings.blocks import BLOCK_ALBEDO, BLOCK_MOTION, WITH_BODY, blocks_of, has_block, has_photodiodes
 from attiq.settings.structs import CoreSettings
 
 
@@ -54,8 +57,19 @@ def follow_body(estimator: Estimator, is_kept: bool) -> None:
         start_standby(estimator)
 
 
+def follow_photodiodes(estimator: Estimator, kept: int) -> None:
+    if not (has_block(estimator.blocks & kept, BLOCK_ALBEDO) and has_photodiodes(estimator.settings)):
+        monitor, zero = estimator.monitor, estimator.real(0)
+        estimator.light = no_light(zero)
+        monitor.sensor[PHOTODIODE_ARRAY] = unheard(zero)
+        monitor.repetition[PHOTODIODE_ARRAY] = LaterRepetition(
+            reference=vec3_zero(zero), expected=vec3_zero(zero), duration=zero
+        )
+
+
 def follow_settings(estimator: Estimator, kept: int) -> None:
     keeps_body = bool(estimator.blocks & kept & WITH_BODY)
+    follow_photodiodes(estimator, kept)
     release_motion(estimator, kept)
     has_changed = renew_blocks(estimator, kept)
     follow_body(estimator, keeps_body)

@@ -8,6 +8,7 @@ from attiq.reference.body_state import no_body
 from attiq.reference.estimator.configure import follow_settings
 from attiq.reference.estimator.settings import check_settings
 from attiq.reference.learnt_state import unlearnt
+from attiq.reference.light_state import no_light
 from attiq.reference.math.vector import mat3_trace, vec3_zero
 from attiq.reference.monitor.modes import monitor_start
 from attiq.reference.motion.gyro import LONGEST_RAMP
@@ -51,7 +52,7 @@ def start(settings: CoreSettings) -> Estimator | Status:
     covariance = operations.marginals(state)
     monitor = monitor_start(settings, mat3_trace(covariance.attitude))
     estimator = Estimator(
-        settings, motion, covariance, monitor, state, unlearnt(settings), no_body(zero)
+        settings, motion, covariance, monitor, state, unlearnt(settings), no_body(zero), no_light(zero)
     )
     follow_settings(estimator, 0)
     return estimator

@@ -12,6 +12,7 @@ from attiq.reference.math.scalar import real_flush, real_sqrt
 from attiq.reference.math.vector import mat3_trace, vec3_all, vec3_square
 from attiq.reference.monitor.agility import wander_within
 from attiq.reference.monitor.modes import monitor_restart, vary_attempt
+from attiq.reference.monitor.photodiode_watch import acquit_photodiodes
 from attiq.reference.motion.motion import BY_GYRO
 from attiq.reference.state import Estimator
 from attiq.reference.study.table import FILTERS
@@ -68,6 +69,7 @@ def restart(estimator: Estimator, keep_bias: bool) -> None:
     bias = estimator.filter.mean.bias if keep_bias else bias
     prior = Prior(attitude_of(estimator), real(UNKNOWN_SIGMA), bias, bias_sigma)
     start_filter(estimator, vary_attempt(estimator.monitor.modes, prior))
+    acquit_photodiodes(estimator.light)
     monitor_restart(estimator.monitor, attitude_variance(estimator))
 
 

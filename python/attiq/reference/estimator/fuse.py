@@ -45,7 +45,7 @@ from attiq.reference.monitor.gate import (
 )
 from attiq.reference.monitor.modes import monitor_agreement, monitor_heard, sigma_is_below
 from attiq.reference.monitor.remedies import Complaint
-from attiq.reference.monitor.sensors import is_tracker, is_trusted, sensor_settings
+from attiq.reference.monitor.sensors import PHOTODIODE_ARRAY, is_tracker, is_trusted, sensor_settings
 from attiq.reference.monitor.standing import (
     accuse,
     forgive,
@@ -56,7 +56,7 @@ from attiq.reference.monitor.standing import (
 from attiq.reference.monitor.verdict import judge
 from attiq.reference.motion.motion import BY_GYRO, BY_NO_MODEL
 from attiq.reference.solvers.solvers import Pair
-from attiq.reference.state import Estimator
+from attiq.reference.state import Estimator, Monitor
 
 ADAPTIVE_WIDENING = 4
 LASTING_SAMPLES = 32
@@ -155,13 +155,19 @@ def is_admitted(
     return not is_refused and not is_dropped
 
 
+def allow_for_accusation(monitor: Monitor, sensor: int, measurement: Observation) -> None:
+    standing = monitor.sensor[sensor].standing
+    if is_convicted(standing) or is_accused_of(standing, Cause.OUTRANKED):
+        raise_noise(measurement, 1, LASTING_SAMPLES * monitor.doubt.lasting)
+
+
 def take_in(
     estimator: Estimator, sensor: int, measurement: Observation, sample: GatedSample
 ) -> None:
-    monitor, standing = estimator.monitor, estimator.monitor.sensor[sensor].standing
-    if is_convicted(standing) or is_accused_of(standing, Cause.OUTRANKED):
-        raise_noise(measurement, 1, LASTING_SAMPLES * monitor.doubt.lasting)
-    update_filter(estimator, measurement)
+    monitor = estimator.monitor
+    allow_for_accusation(monitor, sensor, measurement)
+    if sensor != PHOTODIODE_ARRAY or sample.predicted > sample.noise:
+        update_filter(estimator, measurement)
     if not monitor.modes.is_fixed and not sample.is_outlier:
         serve_probation(estimator, sensor, measurement, sample)
     refresh(estimator)
@@ -216,3 +222,11 @@ def fuse(estimator: Estimator, sensor: int, measurement: Observation) -> Status:
     if not sample.is_outlier:
         monitor_agreement(monitor, settings, doubted_variance(estimator), has_sigma)
     return accept_sample(monitor, sensor)
+
+
+def fuse_row(estimator: Estimator, measurement: Observation, is_outlier: bool) -> None:
+    if is_outlier:
+        down_weight(measurement, estimator.real(1))
+    allow_for_accusation(estimator.monitor, PHOTODIODE_ARRAY, measurement)
+    update_filter(estimator, measurement)
+    refresh(estimator)

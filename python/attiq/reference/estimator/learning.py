@@ -33,6 +33,7 @@ from attiq.reference.math.vector import (
     vec3_square,
     vec3_zero,
 )
+from attiq.reference.monitor.doubt import rests_on_photodiodes
 from attiq.reference.monitor.sensors import is_absent, is_trusted
 from attiq.reference.motion.gyro import gyro_couple_matrix, rate_without_noise
 from attiq.reference.motion.motion import BY_GYRO, motion_rate
@@ -46,6 +47,7 @@ from attiq.reference.sensors.calibration import (
 from attiq.reference.sensors.offset_fit import resume_fit
 from attiq.reference.state import Estimator, Span
 from attiq.settings.blocks import (
+    BLOCK_ALBEDO,
     BLOCK_FIELD,
     BLOCK_MOTION,
     BLOCK_OFFSET,
@@ -66,6 +68,7 @@ BIAS_TIME = 600
 MOST_BIAS_VARIANCE = 1e4
 COARSE_WEIGHT = 4
 WALK_TIME = 200
+ALBEDO_TIME = 300
 SET_ASIDE_DECAY = 0.99
 
 
@@ -111,7 +114,7 @@ def forget_blocks(estimator: Estimator) -> None:
             factor.d[first_of(estimator, block) + i] += block_prior_variance(
                 estimator.settings, block
             )
-    start_calibrations(estimator.learnt, estimator.settings, 0)
+    start_calibrations(estimator, 0)
     if holds_body(estimator):
         forget_body(estimator)
     for i, fit in enumerate(estimator.learnt.fit):
@@ -138,6 +141,7 @@ def review_blocks(estimator: Estimator) -> bool:
             close_blocks(estimator)
         return False
     is_covered = modes.is_fixed or modes.reference_turn >= OPENING_TURN
+    is_covered = is_covered or rests_on_photodiodes(estimator.monitor)
     if estimator.blocks and variance < OPENING_VARIANCE and is_covered:
         open_blocks(estimator)
     return estimator.learnt.is_open
@@ -167,14 +171,13 @@ def add_block_noise(estimator: Estimator, block: int, variance: Real) -> None:
         factor_add_noise(qkf_of(estimator).factor, first_of(estimator, block) + i, variance)
 
 
-def decay_field(estimator: Estimator, duration: Real) -> None:
-    time = estimator.settings.field_time
+def decay_block(estimator: Estimator, block: int, mean: Vec3, time: Real, duration: Real) -> Vec3:
     kept = real_max(time / (time + duration), 0.1)
-    estimator.learnt.field = vec3_flush(vec3_scale(estimator.learnt.field, kept))
     for i in range(3):
-        factor_scale(qkf_of(estimator).factor, first_of(estimator, BLOCK_FIELD) + i, kept)
-    variance = block_prior_variance(estimator.settings, BLOCK_FIELD)
-    add_block_noise(estimator, BLOCK_FIELD, variance * (1 - kept * kept))
+        factor_scale(qkf_of(estimator).factor, first_of(estimator, block) + i, kept)
+    variance = block_prior_variance(estimator.settings, block)
+    add_block_noise(estimator, block, variance * (1 - kept * kept))
+    return vec3_flush(vec3_scale(mean, kept))
 
 
 def age_blocks(estimator: Estimator, since_step: Real) -> None:
@@ -182,8 +185,13 @@ def age_blocks(estimator: Estimator, since_step: Real) -> None:
     estimator.learnt.elapsed = duration if duration < BLOCK_INTERVAL else estimator.real(0)
     if duration < BLOCK_INTERVAL:
         return
+    learnt, light = estimator.learnt, estimator.light
     if has_block(estimator.blocks, BLOCK_FIELD):
-        decay_field(estimator, duration)
+        time = estimator.settings.field_time
+        learnt.field = decay_block(estimator, BLOCK_FIELD, learnt.field, time, duration)
+    if has_block(estimator.blocks, BLOCK_ALBEDO):
+        time = estimator.real(ALBEDO_TIME)
+        light.clouds = decay_block(estimator, BLOCK_ALBEDO, light.clouds, time, duration)
     for i, vector in enumerate(estimator.settings.vector):
         walk, added = real_flush(vector.offset_walk), estimator.learnt.added_walk[i]
         if has_block(estimator.blocks, BLOCK_OFFSET + i):
@@ -257,7 +265,7 @@ def correct_motion(estimator: Estimator, correction: list[Real]) -> None:
         return
     if estimator.carrier == BY_GYRO:
         follow_gyro_matrix(estimator, correction)
-    correct_block(estimator.learnt, BLOCK_MOTION, correction)
+    correct_block(estimator, BLOCK_MOTION, correction)
 
 
 def correct_blocks(estimator: Estimator) -> None:
@@ -269,4 +277,4 @@ def correct_blocks(estimator: Estimator) -> None:
     if has_block(estimator.blocks, BLOCK_MOTION):
         correct_motion(estimator, correction[first_of(estimator, BLOCK_MOTION) :])
     for block in blocks_in(estimator.blocks & ~(1 << BLOCK_MOTION)):
-        correct_block(learnt, block, correction[first_of(estimator, block) :])
+        correct_block(estimator, block, correction[first_of(estimator, block) :])

@@ -1,6 +1,6 @@
 """The main filter's motion while the body's dynamics carry the attitude."""
 
-from attiq.core.types import Real, Vec3
+from attiq.core.types import VECTORS, Real, Vec3
 from attiq.reference.estimator.blocks import qkf_of
 from attiq.reference.estimator.dynamics import (
     describe_motion,
@@ -20,7 +20,7 @@ from attiq.reference.math.vector import (
     vec3_subtract,
     vec3_zero,
 )
-from attiq.reference.monitor.sensors import is_tracker, is_trusted
+from attiq.reference.monitor.sensors import is_trusted
 from attiq.reference.motion.body import BODY_INERTIA, body_advance, body_prior, body_reading
 from attiq.reference.motion.body_step import body_transition
 from attiq.reference.motion.gauge import body_as_it_is, follow_axes, follow_scale
@@ -36,7 +36,7 @@ def axes_are_defined(estimator: Estimator) -> bool:
     return any(
         sensor.report.accepted > 0
         and not has_block(estimator.blocks, BLOCK_MOUNTING + i)
-        and (is_tracker(i) or not has_block(estimator.blocks, BLOCK_MATRIX + i))
+        and (i >= VECTORS or not has_block(estimator.blocks, BLOCK_MATRIX + i))
         for i, sensor in enumerate(estimator.monitor.sensor)
     )
 

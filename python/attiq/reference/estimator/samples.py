@@ -1,8 +1,9 @@
 """The samples of `attiq/estimator.h`."""
 
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
-from attiq.core.types import Quat, Vec3
+from attiq.core.types import Quat, Real, Vec3
 
 
 class VectorSample(NamedTuple):
@@ -16,3 +17,13 @@ class TrackerSample(NamedTuple):
     time: int
     measured: Quat
     invalid: bool = False
+
+
+class Scan(NamedTuple):
+    """The photodiodes' readings and sigmas, by slot."""
+
+    time: int
+    position: Vec3
+    readings: Mapping[int, Real]
+    invalid: Container[int]
+    sigmas: Mapping[int, Real]

@@ -2,15 +2,22 @@
 
 from attiq.core.codes import FilterKind, Role, Status
 from attiq.core.record import record_in_range, record_read
-from attiq.core.types import SENSORS
+from attiq.core.types import WATCHED
+from attiq.reference.math.scalar import real_within
+from attiq.reference.math.vector import vec3_flush, vec3_square
 from attiq.reference.monitor.sensors import sensor_settings
 from attiq.reference.motion.body import inertia_is_usable
 from attiq.reference.study.table import FILTERS
 from attiq.settings.blocks import MAX_STATES, blocks_of, count_states, has_body, is_magnetometer
 from attiq.settings.structs import (
     CoreSettings,
+    PhotodiodeSettings,
     VectorSettings,
+    WithPhotodiodes,
+    default_settings,
+    has_normal,
     settings_layout,
+    settings_record,
 )
 
 
@@ -30,13 +37,32 @@ def check_learning(settings: CoreSettings) -> Status:
     return Status.OK if count_states(settings) <= MAX_STATES else Status.NO_ROOM
 
 
+def is_usable(photodiode: PhotodiodeSettings) -> bool:
+    is_unit = real_within(vec3_square(vec3_flush(photodiode.normal)), 0.8, 1.2)
+    has_scales = bool(photodiode.full_scale >= 1e-12 and photodiode.sigma > 0)
+    return not has_normal(photodiode) or (is_unit and has_scales)
+
+
 def check_settings(settings: CoreSettings) -> Status:
-    delays = (sensor_settings(settings, i).delay for i in range(SENSORS))
-    in_range = record_in_range(settings) and max(map(abs, delays)) <= settings.max_delay
+    delays = (sensor_settings(settings, i).delay for i in range(WATCHED))
+    in_range = (
+        record_in_range(settings_record(settings)[1])
+        and max(map(abs, delays)) <= settings.max_delay
+        and all(map(is_usable, settings.photodiodes.each))
+    )
     if not in_range or not inertia_is_usable(settings.body.inertia):
         return Status.BAD_SETTINGS
     return check_learning(settings) if settings.filter.kind in FILTERS else Status.UNSUPPORTED
 
 
 def load_settings(settings: CoreSettings, blob: bytes) -> Status:
-    return record_read(settings_layout(type(settings.max_sigma)), settings, blob)
+    real = type(settings.max_sigma)
+    status = record_read(settings_layout(real), settings, blob)
+    if status == Status.OK:
+        settings.photodiodes = default_settings(real).photodiodes
+    if status != Status.INCOMPATIBLE:
+        return status
+    whole = WithPhotodiodes(settings, settings.photodiodes)
+    status = record_read(settings_layout(real, with_photodiodes=True), whole, blob)
+    vars(settings).update(vars(whole.plain), photodiodes=whole.photodiodes)
+    return status

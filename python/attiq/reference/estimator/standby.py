@@ -74,6 +74,10 @@ def is_followed(estimator: Estimator) -> bool:
     return estimator.body.standby.agreements >= AGREEMENTS_TO_FOLLOW
 
 
+def is_in_dispute(estimator: Estimator) -> bool:
+    return is_followed(estimator) and bool(estimator.body.standby.disputed > 0)
+
+
 def start_standby(estimator: Estimator) -> None:
     settings, body = estimator.settings.body, estimator.body
     body_start(body.model, settings)
@@ -217,7 +221,7 @@ def call_witness(
 ) -> bool:
     """True if the sample can tell the two apart, and is to be kept from the filter."""
     standby, standing = estimator.body.standby, estimator.monitor.sensor[sensor].standing
-    if not is_followed(estimator) or standby.disputed <= 0 or standing.is_dropped:
+    if not is_in_dispute(estimator) or standing.is_dropped:
         return False
     divergence = vec3_subtract(standby.divergence, estimator.learnt.corrected)
     variance = sample.predicted + sample.noise

@@ -1,7 +1,7 @@
 """The estimator's time, which the gyro moves on, or a measurement while the gyro is silent."""
 
 from attiq.core.codes import Flag, Status
-from attiq.core.types import SENSORS, Real
+from attiq.core.types import WATCHED, Real
 from attiq.reference.estimator.handover import can_leave_gyro, leave_silent_gyro
 from attiq.reference.estimator.rate import get_rate
 from attiq.reference.estimator.step import advance, step_covariance
@@ -29,7 +29,7 @@ from attiq.reference.motion.gyro import GAP_PERIODS, LONGEST_RAMP, gyro_silent
 from attiq.reference.motion.motion import BY_GYRO, Carry, motion_carry
 from attiq.reference.state import Estimator
 
-NO_SENSOR = SENSORS
+NO_SENSOR = WATCHED
 
 
 def note_silence(estimator: Estimator, duration: Real) -> Real:

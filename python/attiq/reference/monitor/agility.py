@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from attiq.core.types import SENSORS, Real, Vec3
+from attiq.core.types import WATCHED, Real, Vec3
 from attiq.reference.math.scalar import real_flush, real_max, real_min, real_sqrt
 from attiq.reference.math.vector import vec3_dot, vec3_square
 from attiq.reference.monitor.evidence import (
@@ -143,7 +143,7 @@ def unseen_by(monitor: Monitor, i: int) -> Real:
 
 def unseen_time(monitor: Monitor) -> Real:
     latest = fixing = type(monitor.wander)(LONGEST_UNSEEN)
-    for i in range(SENSORS):
+    for i in range(WATCHED):
         age = unseen_by(monitor, i)
         fixing = real_min(age if is_tracker(i) else real_max(age, latest), fixing)
         latest = real_min(age, latest)

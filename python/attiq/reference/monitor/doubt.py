@@ -6,7 +6,7 @@ from attiq.reference.math.counts import faded
 from attiq.reference.math.scalar import real_max, real_min
 from attiq.reference.monitor.evidence import is_wild
 from attiq.reference.monitor.gate import raise_flag
-from attiq.reference.monitor.sensors import fix_attitude, is_absent, is_trusted, sensor_bit
+from attiq.reference.monitor.sensors import LONGEST_TESTIMONY, PHOTODIODE_ARRAY, fix_attitude, is_absent, is_trusted, sensor_bit
 from attiq.reference.monitor.standing import is_accused_of
 from attiq.reference.state import Doubt, Monitor
 
@@ -42,6 +42,16 @@ def sensors_in_use(monitor: Monitor) -> int:
 def rests_on_one_direction(monitor: Monitor) -> bool:
     used = sensors_in_use(monitor)
     return used != 0 and not fix_attitude(used)
+
+
+def sun_is_vouched_for(monitor: Monitor) -> bool:
+    array = monitor.sensor[PHOTODIODE_ARRAY]
+    is_heard = bool(array.age < LONGEST_TESTIMONY) and not array.standing.is_dropped
+    return fix_attitude(sensors_in_use(monitor)) or is_heard
+
+
+def rests_on_photodiodes(monitor: Monitor) -> bool:
+    return sensors_in_use(monitor) == sensor_bit(PHOTODIODE_ARRAY)
 
 
 def is_undecided(monitor: Monitor) -> bool:

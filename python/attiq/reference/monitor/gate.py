@@ -8,7 +8,8 @@ from attiq.reference.math.quaternion import quat_rotate_back, quat_vector
 from attiq.reference.math.scalar import WORD, real_flush, real_max, real_min
 from attiq.reference.math.vector import mat3_apply, vec3_dot, vec3_flush, vec3_scale
 from attiq.reference.monitor.evidence import GatedSample
-from attiq.reference.state import Monitor, Residual, SensorReport
+from attiq.reference.sensor_report import SensorReport
+from attiq.reference.state import Monitor, Residual
 
 LARGEST_ADDED = 1e12
 USUAL_SQUARE = 2
@@ -28,16 +29,22 @@ def raise_flag(monitor: Monitor, flag: int) -> None:
     monitor.flags |= int(flag)
 
 
-def refuse(monitor: Monitor, sensor: int, reason: Status) -> Status:
-    report = monitor.sensor[sensor].report
+def count_refusal(monitor: Monitor, report: SensorReport, reason: Status) -> None:
     report.status, report.refused = reason, (report.refused + 1) & WORD
     raise_flag(monitor, FLAG_OF.get(reason, 0))
+
+
+def count_acceptance(report: SensorReport) -> None:
+    report.status, report.accepted = Status.OK, (report.accepted + 1) & WORD
+
+
+def refuse(monitor: Monitor, sensor: int, reason: Status) -> Status:
+    count_refusal(monitor, monitor.sensor[sensor].report, reason)
     return reason
 
 
 def accept_sample(monitor: Monitor, sensor: int) -> Status:
-    report = monitor.sensor[sensor].report
-    report.status, report.accepted = Status.OK, (report.accepted + 1) & WORD
+    count_acceptance(monitor.sensor[sensor].report)
     return Status.OK
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from attiq.core.codes import Flag, Mode
-from attiq.core.types import SENSORS, TRACKERS, VECTORS, Real
+from attiq.core.types import WATCHED, VECTORS, Real
 from attiq.reference.body_state import Pulse
 from attiq.reference.filters.states import UNKNOWN_VARIANCE
 from attiq.reference.math.counts import count_up
@@ -15,6 +15,7 @@ from attiq.reference.monitor.doubt import drop_doubts, fade_doubts, has_doubts, 
 from attiq.reference.monitor.evidence import clear_evidence, is_wild, no_residual
 from attiq.reference.monitor.gate import raise_flag
 from attiq.reference.monitor.sensors import is_current, is_trusted
+from attiq.reference.sensor_report import no_report
 from attiq.reference.state import (
     Clock,
     Doubt,
@@ -24,10 +25,9 @@ from attiq.reference.state import (
     Monitor,
     PositionWatch,
     Repetition,
-    SensorReport,
     SensorState,
     Standing,
-    TrackerRepetition,
+    LaterRepetition,
 )
 from attiq.settings.structs import CoreSettings, Prior
 
@@ -67,7 +67,7 @@ def lose_trust(monitor: Monitor, variance: Real, by_fault: bool) -> None:
 
 def unheard(zero: Real) -> SensorState:
     return SensorState(
-        report=SensorReport(vec3_zero(zero), zero, zero),
+        report=no_report(zero),
         age=type(zero)(LONG_AGO),
         interval=zero,
         evidence=Evidence(no_residual(zero), no_residual(zero), zero, zero, zero),
@@ -82,12 +82,12 @@ def monitor_start(settings: CoreSettings, variance: Real) -> Monitor:
     if settings.has_initial_attitude:
         modes.is_fixed = sigma_is_below(variance, settings.max_sigma)
         modes.mode = Mode.COASTING if modes.is_fixed else Mode.ACQUIRING
-    kinds = [Repetition] * VECTORS + [TrackerRepetition] * TRACKERS
+    kinds = [Repetition] * VECTORS + [LaterRepetition] * (WATCHED - VECTORS)
     return Monitor(
         Clock(),
         modes,
         flags=0,
-        sensor=[unheard(zero) for _ in range(SENSORS)],
+        sensor=[unheard(zero) for _ in range(WATCHED)],
         repetition=[kind(reference=origin, expected=origin, duration=zero) for kind in kinds],
         gain=[zero] * VECTORS,
         gyro=GyroWatch(origin, origin, zero, zero, zero, Pulse([zero] * 3)),

@@ -1,10 +1,15 @@
-"""The sensors by number, vectors first and then trackers, and sets of them with a bit for each."""
+"""The sensors by number, and sets of them with a bit for each.
+
+The vectors come first, then the trackers, and then the photodiodes as one.
+"""
 
 from attiq.core.codes import Mode
-from attiq.core.types import VECTORS
+from attiq.core.types import SENSORS, TRACKERS, VECTORS
 from attiq.reference.state import Monitor, SensorState
 from attiq.settings.structs import CoreSettings, SensorSettings
 
+PHOTODIODE_ARRAY = SENSORS
+TRACKER_BITS = (1 << TRACKERS) - 1 << VECTORS
 LONGEST_TESTIMONY = 60
 
 
@@ -13,10 +18,12 @@ def is_trusted(monitor: Monitor) -> bool:
 
 
 def is_tracker(sensor: int) -> bool:
-    return sensor >= VECTORS
+    return VECTORS <= sensor < PHOTODIODE_ARRAY
 
 
 def sensor_settings(settings: CoreSettings, sensor: int) -> SensorSettings:
+    if sensor == PHOTODIODE_ARRAY:
+        return settings.photodiodes.sensor
     if is_tracker(sensor):
         return settings.tracker[sensor - VECTORS].sensor
     return settings.vector[sensor].sensor
@@ -39,4 +46,4 @@ def has_sensor(sensors: int, sensor: int) -> bool:
 
 
 def fix_attitude(sensors: int) -> bool:
-    return sensors >= sensor_bit(VECTORS) or sensors.bit_count() > 1
+    return bool(sensors & TRACKER_BITS) or sensors.bit_count() > 1

@@ -1,7 +1,7 @@
 """Who is to blame for a dispute, and the mildest remedy that will do."""
 
 from attiq.core.codes import Cause, Flag, Rank
-from attiq.core.types import SENSORS
+from attiq.core.types import WATCHED
 from attiq.reference.math.scalar import real_max, real_min
 from attiq.reference.monitor.doubt import sigma_floor
 from attiq.reference.monitor.evidence import SLIGHT_ERROR, YOUNG_STREAK, has_jumped, stands_apart
@@ -74,7 +74,7 @@ def judge_alone(court: Hearing) -> None:
 def overrule_opponents(court: Hearing) -> None:
     votes = court.votes
     winners = votes.supporters | sensor_bit(court.heard.sensor)
-    for other in (i for i in range(SENSORS) if has_sensor(votes.opponents, i)):
+    for other in (i for i in range(WATCHED) if has_sensor(votes.opponents, i)):
         if votes.margin < DECISIVE_MARGIN:
             tolerate(court, other, Cause.OUTRANKED, votes.discrepancy)
         else:

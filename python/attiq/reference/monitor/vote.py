@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from attiq.core.codes import Rank
-from attiq.core.types import SENSORS, Real, Vec3
+from attiq.core.types import WATCHED, Real, Vec3
 from attiq.reference.math.scalar import real_flush, real_max, real_min, real_sqrt
 from attiq.reference.math.vector import (
     vec3_add_scaled,
@@ -151,7 +151,7 @@ def vote(monitor: Monitor, settings: CoreSettings, sensor: int) -> Tally:
     is_sudden = evidence.streak > 1 and is_young(evidence)
     claim = testimony_of(monitor, sensor, is_sudden)
     votes = Tally(weight_of(monitor, settings, sensor), type(claim.variance)(0))
-    for other in range(SENSORS):
+    for other in range(WATCHED):
         if other != sensor and can_testify(monitor, other):
             hear(monitor, settings, claim, testimony_of(monitor, other, is_sudden), votes)
     return votes

@@ -6,11 +6,13 @@ from dataclasses import replace
 from attiq.core.types import TRACKERS, VECTORS, Mat3, Quat, Real, Vec3
 from attiq.reference.filters.observation import Observation
 from attiq.reference.learnt_state import Learnt, unlearnt
+from attiq.reference.light_state import Light
 from attiq.reference.math.quaternion import (
     quat_axes,
     quat_conjugate,
     quat_flush,
     quat_from_angle,
+    quat_identity,
     quat_multiply,
     quat_rotate_back,
     quat_unit,
@@ -23,14 +25,18 @@ from attiq.reference.math.vector import (
     vec3_add,
     vec3_add_scaled,
     vec3_flush,
+    vec3_square,
+    vec3_zero,
 )
 from attiq.reference.motion.motion import Carry
 from attiq.reference.state import Estimator
 from attiq.settings.blocks import (
+    BLOCK_ALBEDO,
     BLOCK_FIELD,
     BLOCK_MATRIX,
     BLOCK_MOTION,
     BLOCK_MOUNTING,
+    BLOCK_NORMALS,
     BLOCK_OFFSET,
     block_size,
     blocks_of_sensor,
@@ -82,8 +88,12 @@ def block_prior_variance(settings: CoreSettings, block: int) -> Real:
     return sigma * sigma
 
 
-def start_calibrations(learnt: Learnt, settings: CoreSettings, kept: int) -> None:
-    fresh = unlearnt(settings)
+def start_calibrations(estimator: Estimator, kept: int) -> None:
+    learnt, fresh, zero = estimator.learnt, unlearnt(estimator.settings), estimator.real(0)
+    if not has_block(kept, BLOCK_ALBEDO):
+        estimator.light.clouds = vec3_zero(zero)
+    if not has_block(kept, BLOCK_NORMALS):
+        estimator.light.mounting = quat_identity(zero)
     if not has_block(kept, BLOCK_FIELD):
         learnt.field = fresh.field
     if not has_block(kept, BLOCK_MOTION):
@@ -125,20 +135,34 @@ def correct_vector_matrix(learnt: Learnt, vector: int, error: Mat3) -> None:
     learnt.vector[vector] = replace(old, matrix=corrected_matrix(old.matrix, error))
 
 
+def turned(mounting: Quat, angle: Vec3) -> Quat:
+    return quat_flush(quat_unit(quat_multiply(quat_from_angle(angle), mounting)))
+
+
 def correct_mounting(learnt: Learnt, sensor: int, angle: Vec3) -> None:
-    turn = quat_from_angle(angle)
     if sensor >= VECTORS:
         mounting = learnt.tracker[sensor - VECTORS]
-        mounting.turn = quat_flush(quat_unit(quat_multiply(turn, mounting.turn)))
+        mounting.turn = turned(mounting.turn, angle)
         return
-    x, y, z = quat_axes(quat_conjugate(turn))
+    x, y, z = quat_axes(quat_conjugate(quat_from_angle(angle)))
     error = Mat3(x._replace(x=x.x - 1), y._replace(y=y.y - 1), z._replace(z=z.z - 1))
     correct_vector_matrix(learnt, sensor, error)
 
 
-def correct_block(learnt: Learnt, block: int, correction: Sequence[Real]) -> None:
+def correct_light(light: Light, block: int, correction: Vec3) -> None:
+    if block == BLOCK_ALBEDO:
+        clouds = vec3_flush(vec3_add(light.clouds, correction))
+        light.clouds = clouds if vec3_square(clouds) < 1 else light.clouds
+    else:
+        light.mounting = turned(light.mounting, correction)
+
+
+def correct_block(estimator: Estimator, block: int, correction: Sequence[Real]) -> None:
     triples = [Vec3(*correction[i : i + 3]) for i in range(0, block_size(block), 3)]
-    if block >= BLOCK_MOUNTING:
+    learnt = estimator.learnt
+    if block >= BLOCK_NORMALS:
+        correct_light(estimator.light, block, triples[0])
+    elif block >= BLOCK_MOUNTING:
         correct_mounting(learnt, block - BLOCK_MOUNTING, triples[0])
     elif block >= BLOCK_MATRIX:
         correct_vector_matrix(learnt, block - BLOCK_MATRIX, Mat3(*triples))
