@@ -27,7 +27,11 @@ function(attiq_add_firmware name library)
     VERBATIM)
 endfunction()
 
-attiq_add_library(attiq_bench ${ATTIQ_PRECISION} QKF HQF ENVIRONMENT DYNAMICS AHRS RUNNER)
+set(parts QKF HQF ENVIRONMENT DYNAMICS AHRS RUNNER)
+if(ATTIQ_WITH_ORBIT)
+  list(APPEND parts ORBIT)
+endif()
+attiq_add_library(attiq_bench ${ATTIQ_PRECISION} ${parts})
 target_compile_options(attiq_bench PRIVATE ${overrides})
 
 file(GLOB sources CONFIGURE_DEPENDS firmware/*.c)

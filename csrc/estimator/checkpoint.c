@@ -1,6 +1,6 @@
 /* The one table of the estimator's state, behind its checkpoint, its digest and every comparison.
  */
-#include "attiq/checkpoint.h"
+#include "estimator/checkpoint.h"
 
 #include "estimator/blocks.h"
 #include "estimator/configure.h"
@@ -55,7 +55,7 @@ static const field sensor_fields[] = {
     FIELD(attiq_sensor_state, report.innovation, FIELD_BOUNDED),
     FIELD(attiq_sensor_state, report.variance, FIELD_REAL),
     FIELD(attiq_sensor_state, report.normalised, FIELD_REAL),
-    CHOICE(attiq_sensor_state, report.status, ATTIQ_UNSUPPORTED),
+    CHOICE(attiq_sensor_state, report.status, ATTIQ_NO_ORBIT),
     FIELD(attiq_sensor_state, report.accepted, FIELD_WORD),
     FIELD(attiq_sensor_state, report.refused, FIELD_WORD),
     FIELD(attiq_sensor_state, age, FIELD_BOUNDED),
@@ -258,6 +258,16 @@ static void carry_over(attiq_estimator *estimator, uint32_t blocks)
 #endif
 }
 
+size_t attiq_estimator_record(const uint8_t *checkpoint, size_t length)
+{
+    const record_layout state = {.magic = RECORD_MAGIC('A', 'T', 'Q', 'C')};
+    const record_layout orbit = {.magic = RECORD_MAGIC('A', 'T', 'Q', 'O')};
+    const size_t own = attiq_record_leading(&state, checkpoint, length);
+    const size_t rest =
+        (own > 0U) ? attiq_record_leading(&orbit, &checkpoint[own], length - own) : 0U;
+    return ((own + rest) == length) ? own : length;
+}
+
 attiq_status attiq_restore(attiq_estimator *estimator, const uint8_t *checkpoint, size_t length)
 {
     const record_preview preview = attiq_record_preview(checkpoint, length);
@@ -265,14 +275,15 @@ attiq_status attiq_restore(attiq_estimator *estimator, const uint8_t *checkpoint
     record_part parts[CHECKPOINT_PARTS];
     const record_layout layout =
         checkpoint_layout(estimator, can_hold(estimator, blocks) ? blocks : 0U, parts);
-    attiq_status status = attiq_record_check(&layout, checkpoint, length);
+    const size_t own = attiq_estimator_record(checkpoint, length);
+    attiq_status status = attiq_record_check(&layout, checkpoint, own);
     if ((status != ATTIQ_CORRUPT) && !can_hold(estimator, blocks)) {
         status = ATTIQ_INCOMPATIBLE;
     }
     if (status != ATTIQ_OK) {
         return status;
     }
-    (void)attiq_record_read(&layout, estimator, checkpoint, length);
+    (void)attiq_record_read(&layout, estimator, checkpoint, own);
     if (preview.version == 1U) { /* which does not say what offset the bias is counted from */
         estimator->motion.gyro.offset = estimator->settings->gyro.calibration.offset;
     }

@@ -63,6 +63,7 @@ bool attiq_acquire_offset(attiq_estimator *estimator, uint32_t sensor, sensor_sa
     given.reading = calibrated(&settings->calibration, quat_vector(sample->measured));
     given.field = vec3_scale(sample->unit.reference, sample->strength);
     given.sigma = own_or(sample->sigma, own_or(settings->noise, settings->sigma));
+    given.field_variance = sample->reference_variance;
     if (attiq_is_unit_length(fit, given.reading)) {
         sample->strength = REAL(0);
         return false;

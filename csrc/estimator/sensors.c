@@ -1,12 +1,14 @@
 /* Vector and tracker samples: read by their sensor's model, carried to the present, and fused. */
-#include "monitor/sensors.h"
+#include "estimator/sensors.h"
+
 #include "estimator/dynamics.h"
 #include "estimator/fuse.h"
 #include "estimator/offset.h"
 #include "estimator/timeline.h"
-#include "math/screen.h"
+#include "estimator/unsure_reference.h"
 #include "monitor/frozen.h"
 #include "monitor/position.h"
+#include "monitor/sensors.h"
 #include "monitor/strength.h"
 #include "motion/surroundings.h"
 #include "sensors/calibration.h"
@@ -57,7 +59,8 @@ static attiq_status admit(attiq_estimator *estimator, uint32_t sensor, sensor_sa
         status = carry_from(estimator, sample->time,
                             sensor_settings(estimator->settings, sensor)->delay, since);
     }
-    if ((status == ATTIQ_OK) && has_field_role(estimator->settings, sensor)) {
+    if ((status == ATTIQ_OK) && has_field_role(estimator->settings, sensor) &&
+        !sample->is_bridged) {
         status =
             attiq_watch_position(&estimator->monitor, sensor, sample->time, &sample->reference);
     }
@@ -132,11 +135,16 @@ static attiq_status use_sample(attiq_estimator *estimator, uint32_t sensor, sens
     measurement.is_coarse = is_coarse;
     measurement.is_coloured = is_repeat || since->is_guessed;
     add_strength(estimator, sensor, sample, &measurement);
+#if ATTIQ_WITH_ORBIT
+    if (sample->reference_variance > REAL(0)) {
+        return attiq_fuse_unsure(estimator, sensor, &measurement, sample->reference_variance);
+    }
+#endif
     return attiq_fuse(estimator, sensor, &measurement);
 }
 
-static attiq_status add_sample(attiq_estimator *estimator, uint32_t sensor, sensor_sample *sample,
-                               bool invalid)
+attiq_status attiq_add_sample(attiq_estimator *estimator, uint32_t sensor, sensor_sample *sample,
+                              bool invalid)
 {
     carry since;
     attiq_status status = ATTIQ_DISABLED;
@@ -156,12 +164,10 @@ attiq_status attiq_add_vector_with_sigma(attiq_estimator *estimator, uint32_t ve
         return ATTIQ_UNSUPPORTED;
     }
     sensor_sample any;
-    any.index = vector;
-    any.time = sample->time;
-    any.measured = quat_of(vec3_screened(sample->measured), REAL(0));
+    begin_vector(&any, vector, sample, sigma);
     any.reference = vec3_screened(sample->reference);
-    any.sigma = real_screened(sigma);
-    return add_sample(estimator, vector, &any, sample->invalid);
+    any.is_bridged = false;
+    return attiq_add_sample(estimator, vector, &any, sample->invalid);
 }
 
 attiq_status attiq_add_tracker_with_sigma(attiq_estimator *estimator, uint32_t tracker,
@@ -175,11 +181,9 @@ attiq_status attiq_add_tracker_with_sigma(attiq_estimator *estimator, uint32_t t
         return attiq_refuse(&estimator->monitor, sensor, ATTIQ_UNSUPPORTED);
     }
     sensor_sample any;
-    any.index = tracker;
-    any.time = sample->time;
+    begin_sample(&any, tracker, sample->time, sigma);
     any.measured = quat_screened(sample->measured);
-    any.sigma = real_screened(sigma);
-    return add_sample(estimator, sensor, &any, sample->invalid);
+    return attiq_add_sample(estimator, sensor, &any, sample->invalid);
 }
 
 attiq_status attiq_add_vector(attiq_estimator *estimator, uint32_t vector,

@@ -8,7 +8,7 @@
 
 attiq_status attiq_refuse(attiq_monitor *monitor, uint32_t sensor, attiq_status reason)
 {
-    static const uint16_t flag_of[(uint32_t)ATTIQ_UNSUPPORTED + 1U] = {
+    static const uint16_t flag_of[(uint32_t)ATTIQ_NO_ORBIT + 1U] = {
         [ATTIQ_BAD_VALUE] = ATTIQ_FLAG_SAMPLE_REFUSED,
         [ATTIQ_BAD_TIME] = ATTIQ_FLAG_CLOCK,
         [ATTIQ_TOO_LATE] = ATTIQ_FLAG_SAMPLE_REFUSED,
@@ -16,6 +16,7 @@ attiq_status attiq_refuse(attiq_monitor *monitor, uint32_t sensor, attiq_status 
         [ATTIQ_FROZEN] = ATTIQ_FLAG_FROZEN,
         [ATTIQ_NO_GRAVITY] = ATTIQ_FLAG_NO_GRAVITY,
         [ATTIQ_UNSUPPORTED] = ATTIQ_FLAG_SAMPLE_REFUSED,
+        [ATTIQ_NO_ORBIT] = ATTIQ_FLAG_POSITION,
     };
     attiq_sensor_report *const report = &monitor->sensor[sensor].report;
     report->status = (uint32_t)reason;

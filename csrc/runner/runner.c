@@ -2,11 +2,8 @@
 
 #include "ahrs/ahrs.h"
 #include "ahrs/records.h"
-
-static bool has_bit(uint32_t mask, uint32_t bit)
-{
-    return ((mask >> bit) & 1U) != 0U;
-}
+#include "estimator/checkpoint.h"
+#include "runner/bridging.h"
 
 static bool uses_front_end(const attiq_settings *settings)
 {
@@ -37,6 +34,10 @@ attiq_status attiq_runner_start(attiq_runner *runner, const uint8_t *blob, size_
     }
     runner->settings = settings;
     (void)attiq_ahrs_start(&runner->ahrs, &front);
+#if ATTIQ_WITH_ORBIT
+    attiq_orbit_start(&runner->orbit);
+    runner->has_orbit = false;
+#endif
     return attiq_start(&runner->estimator, &runner->settings);
 }
 
@@ -64,25 +65,18 @@ attiq_status attiq_runner_configure(attiq_runner *runner, const uint8_t *blob, s
     return attiq_configure(&runner->estimator, &runner->settings);
 }
 
-static attiq_real sigma_in(const attiq_row *row, uint32_t sensor)
+static void add_row_vector(attiq_runner *runner, const attiq_row *row, row_place place,
+                           uint32_t vector)
 {
-    return has_bit(row->present, ATTIQ_SIGMA_BIT(sensor)) ? row->sigma[sensor] : REAL(0);
-}
-
-static void add_row_vector(attiq_runner *runner, const attiq_row *row, uint32_t vector)
-{
-    const attiq_vector_sample sample = {row->time, vec3_load(&row->measured[vector]),
-                                        vec3_load(&row->reference[vector]),
-                                        has_bit(row->invalid, vector)};
     if (is_terrestrial(runner->settings.vector[vector].role)) {
+        const attiq_vector_sample sample = vector_in(row, vector);
         (void)attiq_ahrs_add_vector(&runner->ahrs, &runner->estimator, vector, &sample);
     } else {
-        (void)attiq_add_vector_with_sigma(&runner->estimator, vector, &sample,
-                                          sigma_in(row, vector));
+        attiq_add_placed_vector(runner, row, place, vector);
     }
 }
 
-static void add_measurements(attiq_runner *runner, const attiq_row *row)
+static void add_measurements(attiq_runner *runner, const attiq_row *row, row_place place)
 {
     attiq_estimator *const estimator = &runner->estimator;
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_TRACKERS; i++) {
@@ -95,7 +89,7 @@ static void add_measurements(attiq_runner *runner, const attiq_row *row)
     }
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_VECTORS; i++) {
         if (has_bit(row->present, i)) {
-            add_row_vector(runner, row, i);
+            add_row_vector(runner, row, place, i);
         }
     }
 }
@@ -118,18 +112,16 @@ void attiq_runner_step(attiq_runner *runner, const attiq_row *row, attiq_estimat
 {
     attiq_estimator *const estimator = &runner->estimator;
     const attiq_gyro_state *const gyro = &estimator->motion.gyro;
-    const uint32_t usable = row->present & ~row->invalid;
-    if (has_bit(usable, ATTIQ_WHEELS_BIT)) {
+    if (is_usable(row, ATTIQ_WHEELS_BIT)) {
         (void)attiq_add_wheels(estimator, row->time, row->wheels);
     }
     const bool is_timed =
-        has_bit(usable, ATTIQ_GYRO_BIT) &&
+        is_usable(row, ATTIQ_GYRO_BIT) &&
         (attiq_add_gyro(estimator, row->time, vec3_load(&row->gyro)) != ATTIQ_BAD_VALUE);
-    add_measurements(runner, row);
-    if (has_bit(usable, ATTIQ_POSITION_BIT)) {
-        (void)attiq_add_position(estimator, row->time, row->position);
-    }
-    if (has_bit(usable, ATTIQ_DIPOLE_BIT)) {
+    const row_place place = attiq_take_fix(runner, row);
+    add_measurements(runner, row, place);
+    attiq_place_body(runner, row, place);
+    if (is_usable(row, ATTIQ_DIPOLE_BIT)) {
         (void)attiq_add_dipole(estimator, row->time, row->dipole);
     }
     if (is_timed) {
@@ -143,6 +135,24 @@ void attiq_runner_step(attiq_runner *runner, const attiq_row *row, attiq_estimat
     }
 }
 
+/* Appends the orbit's record, if there is one, to the `length` bytes that are needed so far. */
+static attiq_status save_orbit(const attiq_runner *runner, uint8_t *checkpoint, size_t capacity,
+                               size_t *length)
+{
+    size_t own = 0U;
+#if ATTIQ_WITH_ORBIT
+    const size_t used = (*length < capacity) ? *length : capacity;
+    if (runner->has_orbit) {
+        (void)attiq_orbit_save(&runner->orbit, &checkpoint[used], capacity - used, &own);
+    }
+#else
+    (void)runner;
+    (void)checkpoint;
+#endif
+    *length += own;
+    return (*length <= capacity) ? ATTIQ_OK : ATTIQ_NO_ROOM;
+}
+
 attiq_status attiq_runner_save(const attiq_runner *runner, uint8_t *checkpoint, size_t capacity,
                                size_t *length)
 {
@@ -151,10 +161,30 @@ attiq_status attiq_runner_save(const attiq_runner *runner, uint8_t *checkpoint, 
         (void)attiq_ahrs_save(&runner->ahrs, checkpoint, capacity, &leading);
     }
     const size_t used = (leading < capacity) ? leading : capacity;
-    const attiq_status status =
-        attiq_save(&runner->estimator, &checkpoint[used], capacity - used, length);
+    (void)attiq_save(&runner->estimator, &checkpoint[used], capacity - used, length);
     *length += leading;
+    return save_orbit(runner, checkpoint, capacity, length);
+}
+
+static attiq_status restore_with_orbit(attiq_runner *runner, const uint8_t *records, size_t length)
+{
+#if ATTIQ_WITH_ORBIT
+    const size_t own = attiq_estimator_record(records, length);
+    attiq_orbit orbit;
+    attiq_orbit_start(&orbit);
+    attiq_status status =
+        (own < length) ? attiq_orbit_restore(&orbit, &records[own], length - own) : ATTIQ_OK;
+    if (status == ATTIQ_OK) {
+        status = attiq_restore(&runner->estimator, records, own);
+    }
+    if (status == ATTIQ_OK) {
+        runner->orbit = orbit;
+        runner->has_orbit = own < length;
+    }
     return status;
+#else
+    return attiq_restore(&runner->estimator, records, length);
+#endif
 }
 
 attiq_status attiq_runner_restore(attiq_runner *runner, const uint8_t *checkpoint, size_t length)
@@ -165,7 +195,7 @@ attiq_status attiq_runner_restore(attiq_runner *runner, const uint8_t *checkpoin
     attiq_status status =
         (leading > 0U) ? attiq_record_check(&layout, checkpoint, leading) : ATTIQ_OK;
     if (status == ATTIQ_OK) {
-        status = attiq_restore(&runner->estimator, &checkpoint[leading], length - leading);
+        status = restore_with_orbit(runner, &checkpoint[leading], length - leading);
     }
     if (status != ATTIQ_OK) {
         return status;
@@ -177,7 +207,10 @@ attiq_status attiq_runner_restore(attiq_runner *runner, const uint8_t *checkpoin
 uint32_t attiq_runner_digest(const attiq_runner *runner)
 {
     const record_layout layout = attiq_ahrs_layout(&runner->ahrs);
-    const uint32_t front =
-        uses_front_end(&runner->settings) ? attiq_record_digest(&layout, &runner->ahrs) : 0U;
-    return front ^ attiq_digest(&runner->estimator);
+    uint32_t digest = attiq_digest(&runner->estimator);
+    digest ^= uses_front_end(&runner->settings) ? attiq_record_digest(&layout, &runner->ahrs) : 0U;
+#if ATTIQ_WITH_ORBIT
+    digest ^= runner->has_orbit ? attiq_orbit_digest(&runner->orbit) : 0U;
+#endif
+    return digest;
 }

@@ -221,8 +221,9 @@ static scaled_sample in_fit_units(const attiq_offset_fit *fit,
     const attiq_real white = (settings->noise > REAL(0))
                                  ? (noise * noise)
                                  : ((sample->sigma * sample->sigma) * vec3_square(b));
-    return (scaled_sample){vec3_flush(vec3_scale(sample->reading, fit->unit)), b,
-                           white + ((PERSISTENCE * (share * share)) * vec3_square(b))};
+    return (scaled_sample){
+        vec3_flush(vec3_scale(sample->reading, fit->unit)), b,
+        white + ((PERSISTENCE * ((share * share) + sample->field_variance)) * vec3_square(b))};
 }
 
 bool attiq_fit_offset(attiq_offset_fit *fit, const attiq_vector_settings *settings,

@@ -15,9 +15,10 @@ typedef struct {
 } known_axis;
 
 typedef struct {
-    attiq_vec3 reading; /* in body axes, after the calibration in the settings */
-    attiq_vec3 field;   /* µT in reference axes */
-    attiq_real sigma;   /* of the reading: µT if the settings give `noise`, and else rad */
+    attiq_vec3 reading;        /* in body axes, after the calibration in the settings */
+    attiq_vec3 field;          /* µT in reference axes */
+    attiq_real sigma;          /* of the reading: µT if the settings give `noise`, and else rad */
+    attiq_real field_variance; /* of the field's lasting error, as a share of its square */
     uint32_t axes;
     known_axis axis[3];
 } fit_sample;

@@ -15,15 +15,17 @@ typedef struct {
     const attiq_estimator *estimator;
     uint32_t index; /* among the sensors of its kind */
     attiq_time time;
-    attiq_real interval;    /* s since the sensor was last used */
-    attiq_quat measured;    /* as many parts as the sensor has, and then zeros */
-    attiq_vec3 reference;   /* as in attiq_vector_sample */
-    attiq_real sigma;       /* its own, in the unit of the setting; zero if it has none */
-    attiq_real angle_sigma; /* the same in rad, once it has been read */
-    attiq_pair unit;        /* of a vector that has been read, by the settings' calibration */
-    attiq_real strength;    /* of its reference; zero if only the direction is to be used */
-    attiq_real length;      /* of the reading, by the same calibration */
-    uint32_t flags;         /* that reading it has raised */
+    attiq_real interval;           /* s since the sensor was last used */
+    attiq_quat measured;           /* as many parts as the sensor has, and then zeros */
+    attiq_vec3 reference;          /* as in attiq_vector_sample */
+    attiq_real sigma;              /* its own, in the unit of the setting; zero if it has none */
+    attiq_real angle_sigma;        /* the same in rad, once it has been read */
+    attiq_real reference_variance; /* rad² in each row, of a lasting error of its reference */
+    bool is_bridged;               /* its position is the orbit's, and needs no watch */
+    attiq_pair unit;     /* of a vector that has been read, by the settings' calibration */
+    attiq_real strength; /* of its reference; zero if only the direction is to be used */
+    attiq_real length;   /* of the reading, by the same calibration */
+    uint32_t flags;      /* that reading it has raised */
 } sensor_sample;
 
 static inline attiq_real own_or(attiq_real own, attiq_real setting)

@@ -27,6 +27,7 @@ class Feature(IntFlag):
 
     DYNAMICS = 0x01
     RATE_SIGMA = 0x02
+    ORBIT = 0x04
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ class Lockstep:
         self.mismatch: Mismatch | None = None
         self.host = host
         self._target = target
+        host.bridges = target.bridges
 
     def process(self, log: Log, wanted: Wanted) -> Result:
         """The target's results, up to the first row that differs. Do not go on after one does."""

@@ -73,6 +73,13 @@ class Session:
         if checkpoint is not None:
             restore_from(host, checkpoint)
             restore_from(self.target, checkpoint)
+            if not self.target.bridges:
+                host.restore(self.target.save())
+        if setup.uses_orbit and setup.has_position and not self.target.bridges:
+            warn(
+                f"the firmware on {self.target.identity.board} has no orbit, so no position is "
+                "bridged: each sample of the field needs one on its own row"
+            )
         self.lockstep = Lockstep(self.target, host)
         if failure := self.target.identity.self_test_failure:
             warn(f"{failure}; going on, to find the first bit that differs")

@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 from attiq.core.arrays import Mask
 from attiq.core.errors import InputError
 from attiq.core.types import VECTORS
-from attiq.engines.engine import DIPOLE_SLOT, GYRO_SLOT, POSITION_SLOT, WHEELS_SLOT, Feed, Records
+from attiq.engines.engine import (
+    DIPOLE_SLOT,
+    FIX_SLOT,
+    GYRO_SLOT,
+    POSITION_SLOT,
+    VELOCITY_SLOT,
+    WHEELS_SLOT,
+    Feed,
+    Records,
+)
 from attiq_hil.identity import REFLASH
 
 
@@ -28,6 +37,8 @@ class Tag(IntEnum):
     POSITION = 0x07
     VECTOR_SIGMA = 0x08
     TRACKER_SIGMA = 0x09
+    FIX = 0x0A
+    VELOCITY = 0x0B
 
     ESTIMATE = 0x81
     TICKS = 0x82
@@ -45,6 +56,8 @@ _ONE_OF_A_KIND = {
     WHEELS_SLOT: (Tag.WHEELS, 0),
     DIPOLE_SLOT: (Tag.DIPOLE, 0),
     POSITION_SLOT: (Tag.POSITION, 0),
+    FIX_SLOT: (Tag.FIX, 0),
+    VELOCITY_SLOT: (Tag.VELOCITY, 0),
 }
 
 

@@ -38,6 +38,7 @@ class TargetEngine(Engine):
                 f"dynamics: remove that table, or {REFLASH}. Leave ATTIQ_WITH_DYNAMICS on, and "
                 f"give it at least {count_states(setup.core)} states"
             )
+        self.bridges = Feature.ORBIT in self.identity.features
         self.resets = 0
         self.step_time = Durations()
         self._dialect = _DIALECTS[self.identity.link_version](link, self.identity)

@@ -12,6 +12,10 @@ string(JSON max_states ERROR_VARIABLE no_max_states GET "${description}" max_sta
 if(NOT no_max_states)
   set(ATTIQ_MAX_STATES ${max_states} CACHE STRING "The most states that the qkf can hold")
 endif()
+string(JSON has_orbit ERROR_VARIABLE no_has_orbit GET "${description}" has_orbit)
+if(NOT no_has_orbit)
+  set(ATTIQ_WITH_ORBIT ${has_orbit} CACHE BOOL "Build the orbit, if the environment is built")
+endif()
 
 find_program(CMAKE_C_COMPILER ${attiq_board_compiler})
 if(NOT CMAKE_C_COMPILER)

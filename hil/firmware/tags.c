@@ -66,6 +66,16 @@ bool take_sample(cursor *from, item sample, attiq_row *row)
         row->sigma[ATTIQ_VECTORS + sample.index] = take_real(from);
         mark(row, ATTIQ_SIGMA_BIT(ATTIQ_VECTORS), sample);
         return true;
+#if ATTIQ_WITH_ORBIT
+    case TAG_FIX:
+        row->position = take_vec3(from);
+        mark(row, ATTIQ_FIX_BIT, sample);
+        return true;
+    case TAG_VELOCITY:
+        row->velocity = take_vec3(from);
+        mark(row, ATTIQ_VELOCITY_BIT, sample);
+        return true;
+#endif
     default:
         return false;
     }

@@ -15,7 +15,9 @@ enum {
     TAG_DIPOLE = 0x06,
     TAG_POSITION = 0x07,
     TAG_VECTOR_SIGMA = 0x08,
-    TAG_TRACKER_SIGMA = 0x09
+    TAG_TRACKER_SIGMA = 0x09,
+    TAG_FIX = 0x0A,
+    TAG_VELOCITY = 0x0B
 };
 
 enum {

@@ -31,9 +31,14 @@ def actuator_names(widths: Mapping[str, int]) -> list[str]:
     return [name for name in ACTUATORS if name in widths and f"{name}_ref" not in widths]
 
 
+def has_velocity(widths: Mapping[str, int]) -> bool:
+    """With a reference, or with no position, a series of that name is a direction."""
+    return "vel" in widths and "pos" in widths and "vel_ref" not in widths
+
+
 def vector_names(widths: Mapping[str, int]) -> list[str]:
     triples = (name for name, width in widths.items() if width == 3)
-    others = ("gyro", "pos", *actuator_names(widths))
+    others = ("gyro", "pos", *actuator_names(widths), *["vel"] * has_velocity(widths))
     return sorted(name for name in triples if name not in others and not name.endswith("_ref"))
 
 
@@ -64,7 +69,8 @@ class Log:
     | `NAME_q`                          | 4     | a star tracker's attitude                    |
     | `NAME_valid`                      | 1     | 0 marks that sensor's sample as invalid      |
     | `NAME_sigma`                      | 1     | that sample's noise, in place of the setting |
-    | `pos`                             | 3     | position in GCRF                             |
+    | `pos`                             | 3     | a fix of the position in GCRF                |
+    | `vel`                             | 3     | the velocity of that fix                     |
     | `wheels`                          | 3     | the wheels' angular momentum, in body axes   |
     | `dipole`                          | 3     | the torquers' command, held until the next   |
     | `true_q`                          | 4     | truth, or a device's own estimate            |

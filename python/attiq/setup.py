@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
+from attiq.core.arrays import Floats
 from attiq.core.codes import FilterKind, Role
 from attiq.core.errors import InputError, chosen
 from attiq.core.time import EARLIEST
 from attiq.core.types import PRECISIONS, TRACKERS, VECTORS, RealType
-from attiq.log import actuator_names, sigma_names, tracker_names, vector_names
+from attiq.log import Log, actuator_names, has_velocity, sigma_names, tracker_names, vector_names
 from attiq.settings import Settings
 from attiq.settings.blocks import BLOCK_MOTION, blocks_of, blocks_of_sensor, has_block
 from attiq.settings.declaration import filled
@@ -121,6 +124,14 @@ class Setup:
     def blob(self) -> bytes:
         front = ahrs_save_settings(self.ahrs) if uses_front_end(self.core) else b""
         return front + save_settings(self.core)
+
+    def velocities(self, log: Log) -> Floats | None:
+        """Those of the log's fixes. One that is not finite is none, and spoils no position."""
+        if not has_velocity(log.widths) or "vel" in self.roles:
+            return None
+        is_usable = np.isfinite(log.series["vel"]).all(axis=1, keepdims=True)
+        is_usable &= log.series.get("vel_valid", 1) != 0
+        return np.where(is_usable, log.series["vel"], np.nan)
 
     def takes_sigmas(self, name: str) -> bool:
         return name in self.slots and self.roles.get(name) not in _ON_EARTH.values()

@@ -75,5 +75,7 @@ def _replay(log, settings, filter, precision):
         series["gyro"][-FADING_ROWS:] = np.outer(fading, [1, -2, 3])
     log = Log(log.time, {name: values.astype(float) for name, values in series.items()})
     setup = plan(log.widths, load_settings(settings), filter=filter, precision=precision)
-    digests = make_engine("reference", setup).process(log, Wanted(digest=True)).digest
+    model = make_engine("reference", setup)
+    model.bridges = False  # the driver puts each position into its sample
+    digests = model.process(log, Wanted(digest=True)).digest
     return Replay(tape.digested_rows(log, setup), digests.tolist())

@@ -8,7 +8,7 @@
 #include "attiq/environment.h"
 #include "attiq/estimator.h"
 #include "attiq/health.h"
-#include "attiq/orbit.h"
+#include "attiq/in_orbit.h"
 #include "attiq/self_test.h"
 #include "attiq/solvers.h"
 

@@ -18,7 +18,8 @@
 ATTIQ_API attiq_status attiq_save(const attiq_estimator *estimator, uint8_t *checkpoint,
                                   size_t capacity, size_t *length);
 
-/* The estimator must have been started with the same filter. A refusal leaves it as it was. */
+/* The estimator must have been started with the same filter. A refusal leaves it as it was.
+ * An orbit's record after the estimator's, as `attiq run` saves one, is passed over. */
 #define attiq_restore ATTIQ_NAME(restore)
 ATTIQ_API attiq_status attiq_restore(attiq_estimator *estimator, const uint8_t *checkpoint,
                                      size_t length);

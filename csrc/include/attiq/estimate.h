@@ -25,7 +25,7 @@ typedef enum {
 #define ATTIQ_FLAG_EXTRAPOLATED 0x0200U   /* the date is outside the field model's years */
 #define ATTIQ_FLAG_NO_GRAVITY 0x0400U     /* the accelerometer shows no gravity */
 #define ATTIQ_FLAG_GYRO_FAILING 0x0800U   /* the gyro is frozen or wild, or the sensors refute it */
-#define ATTIQ_FLAG_POSITION 0x1000U       /* a position was stale, or out of reach of the last */
+#define ATTIQ_FLAG_POSITION 0x1000U       /* a position was refused, or there was none */
 #define ATTIQ_FLAG_WHEELS 0x2000U /* their samples are missing, refused, frozen or leaping */
 
 /* These two say what carries the attitude now, and are not cleared. With neither it is the gyro. */

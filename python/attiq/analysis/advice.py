@@ -66,7 +66,7 @@ def health_warnings(tally: HealthTally) -> Iterator[str]:
         )
     if (share := tally.bad_positions) and all(cause != Cause.POSITION for _, cause, _ in found):
         yield (
-            f"the position was stale or had leapt for {share:.0%} of the field's samples; "
+            f"the position was stale, wrong or unknown for {share:.0%} of the field's samples; "
             f"{POSITION_ADVICE}"
         )
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from attiq.core.arrays import Floats, as_floats, shaped
 from attiq.core.errors import InputError
 from attiq.core.time import nanoseconds
-from attiq.log import Log, actuator_names
+from attiq.log import Log, actuator_names, has_velocity
 
 Vectors: TypeAlias = Mapping[str, tuple[ArrayLike, ArrayLike | None] | ArrayLike]
 
@@ -26,6 +26,8 @@ def log_of_arrays(
     stamps = nanoseconds(time)
     rows = len(stamps)
     series = {key: shaped(key, v, rows, 3) for key, v in plain.items() if v is not None}
+    if "vel" in series and "pos" not in series:
+        raise InputError("velocity= needs position=, on the same rows")
     for name, given in by_name("vectors", vectors).items():
         if name in series or name in ("gyro", "pos") or name.endswith(("_ref", "_q", "_valid")):
             raise InputError(f"vectors cannot hold {name!r}: that name is taken")
@@ -52,6 +54,8 @@ def log_of_arrays(
 
 def check_actuators(log: Log, vectors: Container[str], directions: Container[str]) -> None:
     """A log would take a vector for an actuator, if it had such a name and no reference."""
+    if has_velocity(log.widths) and ("vel" in vectors) != ("vel" in directions):
+        raise InputError("vel is a direction only with a reference; a velocity goes in velocity=")
     for name in actuator_names(log.widths):
         if name in vectors and name not in directions:
             raise InputError(

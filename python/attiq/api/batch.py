@@ -31,6 +31,7 @@ def estimate(
     vectors: Vectors | None = None,
     trackers: Mapping[str, ArrayLike] | None = None,
     position: ArrayLike | None = None,
+    velocity: ArrayLike | None = None,
     wheels: ArrayLike | None = None,
     dipole: ArrayLike | None = None,
     valid: Mapping[str, ArrayLike] | None = None,
@@ -57,9 +58,11 @@ def estimate(
             Given the date, `sun` needs no reference.
         trackers: by name, (N, 4) attitudes of either sign.
         position: (N, 3) metres in GCRF, for the on-board field and Sun models and the torques.
+            Rows without one, or with one that does not fit the orbit, are bridged.
+        velocity: (N, 3) m/s in GCRF, on any of the rows that have a position.
         wheels: (N, 3) N m s: the wheels' angular momentum in body axes. It needs a `[body]`.
         dipole: (N, 3) A m²: the magnetorquers' command, held until the next. Likewise.
-        valid: by sensor or "wheels", (N,) marks; a false one has that sample not used.
+        valid: by sensor, "pos" or "wheels", (N,) marks; a false one has that sample not used.
         sigmas: by sensor, (N,) sigmas in place of its `noise` (µT), or else its `sigma` (rad; of
             a tracker's three, the least). Zero or NaN means the setting.
         settings: the path of a TOML file, or its tables as a dict.
@@ -76,7 +79,7 @@ def estimate(
     Raises:
         InputError: an argument or a setting cannot be used.
     """
-    plain = {"gyro": gyro, "accel": accel, "mag": mag, "pos": position}
+    plain = {"gyro": gyro, "accel": accel, "mag": mag, "pos": position, "vel": velocity}
     log = log_of_arrays(
         time, plain | {"wheels": wheels, "dipole": dipole}, vectors, trackers, valid, sigmas
     )

@@ -16,7 +16,7 @@ from attiq.core.errors import InputError
 from attiq.core.result import Health, Learnt, LearntBody, Result, SensorReports
 from attiq.engines import Wanted, make_engine
 from attiq.engines.calibration import upload_settings
-from attiq.log import Log, actuator_names
+from attiq.log import Log, actuator_names, has_velocity
 from attiq.settings import Settings, SettingsSource, load_settings
 from attiq.setup import Setup, plan
 
@@ -97,6 +97,7 @@ class Estimator:
         vectors: Mapping[str, Any] | None = None,
         trackers: Mapping[str, ArrayLike] | None = None,
         position: ArrayLike | None = None,
+        velocity: ArrayLike | None = None,
         wheels: ArrayLike | None = None,
         dipole: ArrayLike | None = None,
         valid: Mapping[str, bool] | None = None,
@@ -104,7 +105,7 @@ class Estimator:
     ) -> Estimate:
         """Apply the samples that share a time stamp: one row of `attiq.estimate`'s arguments."""
         plain = {"gyro": gyro, "accel": accel, "mag": mag, "pos": position}
-        plain |= {"wheels": wheels, "dipole": dipole}
+        plain |= {"vel": velocity, "wheels": wheels, "dipole": dipole}
         log = log_of_arrays(
             [time],
             {key: _row(key, values, 3) for key, values in plain.items() if values is not None},
@@ -139,6 +140,8 @@ class Estimator:
         """An actuator joins the run with its first sample, and so do a sensor's sigmas."""
         new = {key: width for key, width in log.widths.items() if key not in self._series}
         new = {key: width for key, width in new.items() if not key.endswith("_valid")}
+        if has_velocity(log.widths):
+            new.pop("vel", None)
         if unknown := [key for key in new if new[key] > 1 and key not in actuator_names(new)]:
             raise InputError(f"{unknown[0]} was not named when the estimator was made")
         if new:

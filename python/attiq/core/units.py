@@ -73,6 +73,7 @@ UNITS = {
         ("min", 60e9, "minutes"),
         ("h", 3600e9, "hours"),
     ),
+    "vel": _spellings(("m/s", 1.0, "mps ms1"), ("km/s", 1e3, "kmps kms1")),
 }
 
 

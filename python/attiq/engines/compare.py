@@ -31,8 +31,11 @@ class Mismatch:
 
 def state_fields(setup: Setup, checkpoint: bytes) -> Iterator[tuple[str, Any]]:
     """Every number in a checkpoint, by name."""
-    rest = checkpoint
-    for layout, template in runner_records(ModelEngine(setup).runner):
+    rest, runner = checkpoint, ModelEngine(setup).runner
+    runner.has_orbit = True
+    for layout, template in runner_records(runner):
+        if not rest:
+            return
         for name, _, values in record_members(layout, template, rest):
             for index, value in enumerate(values):
                 yield (f"{name}[{index}]" if len(values) > 1 else name), value

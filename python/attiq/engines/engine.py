@@ -17,6 +17,7 @@ from attiq.log import Log
 from attiq.setup import Setup
 
 GYRO_SLOT, WHEELS_SLOT, DIPOLE_SLOT, POSITION_SLOT = range(SENSORS, SENSORS + 4)
+FIX_SLOT, VELOCITY_SLOT = POSITION_SLOT + 1, POSITION_SLOT + 2
 T = TypeVar("T")
 
 _REFUSALS = {
@@ -123,10 +124,15 @@ class Records:
 
 
 class Engine(ABC):
-    """Runs the estimator over chunks of a log. No result depends on where the chunks are cut."""
+    """Runs the estimator over chunks of a log. No result depends on where the chunks are cut.
+
+    With `bridges` the log's positions are fixes for the orbit. Without, each sample of the field
+    or the Sun comes with the position on its row, as it does in a build that has no orbit.
+    """
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
+        self.bridges = True
 
     @abstractmethod
     def fill(self, log: Log, records: Records) -> None:
@@ -159,15 +165,26 @@ class Engine(ABC):
 
     def feeds(self, log: Log) -> list[Feed]:
         """The sensors that the log has, the gyro and the body's inputs among them."""
-        setup, feeds = self.setup, []
-        for name, slot in input_slots(setup).items():
+        setup, slots = self.setup, input_slots(self.setup)
+        feeds = _fixes(log, setup) if self.bridges and setup.uses_orbit else []
+        if self.bridges:
+            slots.pop("pos", None)
+        for name, slot in slots.items():
             measured = log.series.get(f"{name}_q" if name in setup.trackers else name)
             if measured is not None:
-                key = setup.reference_series(name) if name in setup.roles else ""
                 valid = log.series.get(f"{name}_valid")
                 sigma = log.sigmas(name) if setup.takes_sigmas(name) else None
-                feeds.append(Feed(slot, measured, log.series.get(key), valid, sigma))
+                feeds.append(Feed(slot, measured, self._reference(log, name), valid, sigma))
         return feeds
+
+    def _reference(self, log: Log, name: str) -> Floats | None:
+        if name not in self.setup.roles:
+            return None
+        if (key := self.setup.reference_series(name)) != "pos":
+            return log.series.get(key)
+        if self.bridges or "pos" not in log.series:
+            return None
+        return np.where(log.has_sample("pos")[:, None], log.series["pos"], 0.0)
 
     def _result(self, log: Log, records: Records) -> Result:
         kind, estimate = self.setup.filter, records.estimate
@@ -204,6 +221,15 @@ class Engine(ABC):
             for name, slot in watched_slots(self.setup).items()
             if (rows := by_slot.get(slot)) is not None
         }
+
+
+def _fixes(log: Log, setup: Setup) -> list[Feed]:
+    if "pos" not in log.series:
+        return []
+    feeds = [Feed(FIX_SLOT, log.series["pos"], None, log.series.get("pos_valid"), None)]
+    if (velocities := setup.velocities(log)) is not None:
+        feeds.append(Feed(VELOCITY_SLOT, velocities, None, None, None))
+    return feeds
 
 
 def _of_members(kind: Callable[..., T], rows: NDArray[Any]) -> T:

@@ -7,9 +7,8 @@ import numpy as np
 from attiq.core.codes import Status
 from attiq.core.types import VECTORS, quat_from, vec3_of
 from attiq.engines.engine import (
-    DIPOLE_SLOT,
     GYRO_SLOT,
-    POSITION_SLOT,
+    VELOCITY_SLOT,
     WHEELS_SLOT,
     Engine,
     Feed,
@@ -25,6 +24,7 @@ from attiq.reference.estimator.report import get_bias_sigma, get_covariance
 from attiq.reference.estimator.samples import TrackerSample, VectorSample
 from attiq.reference.monitor.health import HealthReport
 from attiq.reference.runner import runner
+from attiq.reference.runner.row import Row
 from attiq.reference.state import Estimator
 from attiq.setup import Setup
 
@@ -58,9 +58,9 @@ class ModelEngine(Engine):
         with np.errstate(all="ignore"):
             return runner.runner_configure(self.runner, blob)
 
-    def _row(self, feeds: list[Feed], index: int, time: int) -> runner.Row:
+    def _row(self, feeds: list[Feed], index: int, time: int) -> Row:
         real = self.setup.real
-        gyro, gyro_invalid, trackers, vectors, of_body, sigmas = None, False, {}, {}, {}, {}
+        gyro, gyro_invalid, trackers, vectors, others, sigmas = None, False, {}, {}, {}, {}
         for feed in feeds:
             values = feed.measured[index]
             if np.isnan(values).all():
@@ -71,7 +71,7 @@ class ModelEngine(Engine):
             if feed.slot == GYRO_SLOT:
                 gyro, gyro_invalid = vec3_of(real, values), invalid
             elif feed.slot > GYRO_SLOT:
-                of_body[feed.slot] = None if invalid else vec3_of(real, values)
+                others[feed.slot] = None if invalid else vec3_of(real, values)
             elif feed.slot >= VECTORS:
                 trackers[feed.slot - VECTORS] = TrackerSample(
                     time, quat_from(real, values), invalid
@@ -80,9 +80,21 @@ class ModelEngine(Engine):
                 given = (0, 0, 0) if feed.reference is None else feed.reference[index]
                 measured, reference = vec3_of(real, values), vec3_of(real, given)
                 vectors[feed.slot] = VectorSample(time, measured, reference, invalid)
-        wheels, dipole, position = map(of_body.get, (WHEELS_SLOT, DIPOLE_SLOT, POSITION_SLOT))
-        return runner.Row(
-            time, gyro, gyro_invalid, trackers, vectors, wheels, dipole, position, sigmas
+        wheels, dipole, position, fix, velocity = map(
+            others.get, range(WHEELS_SLOT, VELOCITY_SLOT + 1)
+        )
+        return Row(
+            time,
+            gyro,
+            gyro_invalid,
+            trackers,
+            vectors,
+            wheels,
+            dipole,
+            position,
+            fix,
+            velocity,
+            sigmas,
         )
 
     def _record_extras(self, records: Records, index: int) -> None:

@@ -113,7 +113,7 @@ def read_log(
 
 
 def _column_order(series: str) -> tuple[int, int, str]:
-    last = ("pos", "true_q", "scored")
+    last = ("pos", "vel", "true_q", "scored")
     sensor = series.removesuffix("_ref").removesuffix("_valid").removesuffix("_sigma")
     place = IMU.index(sensor) if sensor in IMU else len(IMU) + (sensor in ACTUATORS)
     return last.index(series) + 1 if series in last else 0, place, series

@@ -80,7 +80,7 @@ def parse(table: Mapping[str, Any] | None, rate: float | None = None) -> Stated:
 
 def key_of(series: str) -> str:
     """Where a series is stated, below `columns`."""
-    if series in ("time", "gyro", "accel", "mag", "pos", *ACTUATORS):
+    if series in ("time", "gyro", "accel", "mag", "pos", "vel", *ACTUATORS):
         return series
     if series.endswith("_q"):
         return "truth" if series == "true_q" else f"tracker.{series[:-2]}"
@@ -173,6 +173,7 @@ _ENTRY_KEYS: Schema = {
     },
     "mag": partial(_entries, "mag", {**_scaled("mag", 3), "axes": _axes, "sigma": _sigma}),
     "pos": partial(_entries, "pos", _scaled("pos", 3)),
+    "vel": partial(_entries, "vel", _scaled("vel", 3)),
     "truth": partial(_entries, "true_q", _TRUTH),
     "vector": partial(_named_entries, "", _VECTOR),
     "tracker": partial(_named_entries, "_q", {**_ATTITUDE, "sigma": _sigma}),

@@ -8,13 +8,15 @@ from attiq.core.time import NANOSECONDS_PER_SECOND
 from attiq.log import Log
 from attiq.setup import Setup
 
+_EARTH_SPIN = (0.0, 0.0, 7.292115e-5)
+
 
 def undo_frames(log: Log, setup: Setup) -> Log:
     """Those that `[orbit]` and each `[tracker.NAME]` state."""
     utc, series = log.time + setup.utc_offset, {}
     frame = setup.settings.table("orbit").get("frame", "gcrf")
     if frame != "gcrf" and "pos" in log.series:
-        series["pos"] = np.einsum("nij,nj->ni", to_gcrf(frame.upper(), utc), log.series["pos"])
+        series = _fixes_in_gcrf(log, setup, frame)
     for name in log.tracker_names:
         table = setup.settings.table("tracker", name)
         if table.get("frame", "gcrf") != "gcrf":
@@ -23,6 +25,15 @@ def undo_frames(log: Log, setup: Setup) -> Log:
                 log.series[f"{name}_q"], to_gcrf(table["frame"].upper(), taken)
             )
     return log.with_series(**series) if series else log
+
+
+def _fixes_in_gcrf(log: Log, setup: Setup, frame: str) -> dict[str, Floats]:
+    given = {"pos": log.series["pos"]}
+    if (velocities := setup.velocities(log)) is not None:
+        with np.errstate(invalid="ignore"):
+            given["vel"] = velocities + (frame == "itrf") * np.cross(_EARTH_SPIN, given["pos"])
+    axes = to_gcrf(frame.upper(), log.time + setup.utc_offset)
+    return {name: np.einsum("nij,nj->ni", axes, values) for name, values in given.items()}
 
 
 def _turned(quaternions: Floats, axes: Floats) -> Floats:

@@ -73,7 +73,7 @@ class SensorReport:
     innovation: Annotated[Vec3, BOUNDED]
     variance: Annotated[Real, REAL]
     normalised: Annotated[Real, REAL]
-    status: Annotated[int, choice(Status.UNSUPPORTED)] = 0
+    status: Annotated[int, choice(Status.NO_ORBIT)] = 0
     accepted: Annotated[int, WORD] = 0
     refused: Annotated[int, WORD] = 0
 

@@ -17,6 +17,7 @@ from attiq.sim.scenario import ScenarioSource, load_scenario
 from attiq.sim.sensors import (
     GyroModel,
     PositionModel,
+    ReceiverModel,
     Samples,
     TachometerModel,
     TrackerModel,
@@ -93,7 +94,7 @@ def chunks_in(world: World, *further: Fault) -> Iterator[Flight]:
     """With further faults of sensors. Flights in one world share the work on its true motion."""
     scenario = replace(world.scenario, fault=(*world.scenario.fault, *further))
     spacecraft = _Spacecraft(scenario, world)
-    intervals = [sensor.interval for sensor in scenario.sensors]
+    intervals = [sensor.interval for sensor in (*scenario.sensors, scenario.gnss) if sensor]
     shortest = min(
         scenario.gyro.interval, TACHOMETER_ALLOWANCE * scenario.wheel_interval, *intervals
     )
@@ -107,6 +108,7 @@ class _Spacecraft:
     def __init__(self, scenario: Scenario, world: World) -> None:
         self._scenario, self._world = scenario, world
         self._gyro, self._position = GyroModel(world), PositionModel(world)
+        self._receiver = scenario.gnss and ReceiverModel(world, scenario.gnss)
         self._tachometers = TachometerModel(world)
         self._vectors = {name: VectorModel(world, name) for name in scenario.vector}
         self._trackers = {name: TrackerModel(world, name) for name in scenario.tracker}
@@ -154,7 +156,10 @@ class _Spacecraft:
         if scenario.has_wheels:
             time = stamps(scenario.wheel_interval, 0.0, start, end)
             samples["wheels"] = read("wheels", time, self._tachometers.sample)
-        if scenario.has_position:
+        if self._receiver and scenario.gnss:
+            time = stamps(scenario.gnss.interval, 0.0, start, end)
+            samples |= _with_velocity(read("pos", time, self._receiver.sample))
+        elif scenario.has_position:
             time = _position_stamps(beats, [samples[n].time for n in scenario.located], scenario)
             samples["pos"] = read("pos", time, self._position.sample)
         return samples
@@ -189,6 +194,14 @@ class _Spacecraft:
 def _clipped(rates: Floats, limit: float) -> Floats:
     """Garbage on the wire is not a rate, and does not clip."""
     return np.where(np.abs(rates) < 1e20, np.clip(rates, -limit, limit), rates)
+
+
+def _with_velocity(fixes: Samples) -> dict[str, Samples]:
+    """A fault spoils only the position, unless it makes the whole fix late or silent."""
+    if (velocities := fixes.beside.pop("vel", None)) is None:
+        return {"pos": fixes}
+    velocities[np.isnan(fixes.values).all(axis=1)] = np.nan
+    return {"pos": fixes, "vel": Samples(fixes.time, velocities)}
 
 
 def _position_stamps(

@@ -134,6 +134,21 @@ class Torquers:
 
 
 @dataclass(frozen=True)
+class Outage:
+    start: Seconds
+    duration: Seconds = math.inf
+
+
+@dataclass(frozen=True)
+class Gnss:
+    interval: Interval = 1.0
+    sigma: Annotated[float, _amount(LENGTHS, high=1e6)] = 10.0
+    has_velocity: Annotated[bool, switch] = True
+    velocity_sigma: Annotated[float, _amount(high=1e3)] = 0.1
+    outage: Annotated[tuple[Outage, ...], list_of(table_of(Outage))] = ()
+
+
+@dataclass(frozen=True)
 class Motion:
     kind: Annotated[str, one_of("tumble", "nadir", "inertial", "sway", "slews", "sun")] = "tumble"
     rate: DrawnRate = DEGREE
@@ -289,6 +304,7 @@ class Scenario:
     body: Annotated[Body | None, table_of(Body)] = None
     wheels: Annotated[Wheels, table_of(Wheels)] = Wheels()
     torquers: Annotated[Torquers | None, table_of(Torquers)] = None
+    gnss: Annotated[Gnss | None, table_of(Gnss)] = None
 
     @property
     def sensors(self) -> list[VectorSensor | Tracker]:
@@ -303,7 +319,8 @@ class Scenario:
     @property
     def has_position(self) -> bool:
         """The torques on a body depend on where it is, as the field and the Sun do."""
-        return bool(self.located) or (self.body is not None and self.references == "position")
+        is_wanted = self.body is not None or self.gnss is not None
+        return bool(self.located) or (is_wanted and self.references == "position")
 
     @property
     def has_wheels(self) -> bool:
@@ -322,5 +339,5 @@ class Scenario:
     @property
     def start(self) -> int:
         """The first time stamp: Unix time where anything depends on the date, and else zero."""
-        dated = self.body or any(sensor.needs_orbit for sensor in self.vector.values())
+        dated = self.body or self.gnss or any(sensor.needs_orbit for sensor in self.vector.values())
         return self.orbit.epoch if dated else 0

@@ -85,6 +85,10 @@ def _check_sensors(scenario: Scenario) -> None:
     for name in ACTUATORS:
         if scenario.body and name in [*scenario.vector, *scenario.tracker]:
             raise SettingsError(f"with a [body], no other sensor may be named {name}")
+    if scenario.gnss and scenario.references != "position":
+        raise SettingsError('[gnss] writes positions, so it needs references = "position"')
+    if scenario.gnss and "vel" in [*scenario.vector, *scenario.tracker]:
+        raise SettingsError("with [gnss], no sensor may be named vel")
     if not (scenario.gyro.enabled or scenario.sensors):
         raise SettingsError("with gyro.enabled = false, the scenario needs a vector or a tracker")
     for group, sensors in (("vector", scenario.vector), ("tracker", scenario.tracker)):

@@ -26,9 +26,9 @@ from attiq.sim.errors import (
     total,
     true_mounting,
 )
-from attiq.sim.keys import IDENTITY, Scenario
+from attiq.sim.keys import IDENTITY, Gnss, Scenario
 from attiq.sim.motion import Trajectory
-from attiq.sim.sky import Z_AXIS, Sky
+from attiq.sim.sky import Z_AXIS, OblateSky, Sky
 from attiq.sim.spells import Spells
 from attiq.sim.timeline import gauss_markov
 
@@ -38,7 +38,7 @@ class World:
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         self.scenario, self.seed = scenario, seed
-        self.sky = Sky(scenario.orbit, stream(seed, "[orbit]"))
+        self.sky = (OblateSky if scenario.gnss else Sky)(scenario.orbit, stream(seed, "[orbit]"))
         self.trajectory = Trajectory(scenario, self.sky, seed)
         sigma, time = scenario.environment.field_sigma, scenario.environment.field_time
         self._field_errors = [gauss_markov(seed, "[field]", sigma, time)] if sigma else []
@@ -190,6 +190,25 @@ class PositionModel:
 
     def sample(self, time: Nanoseconds, seconds: Floats) -> Samples:
         return Samples(time, self._sky.position(seconds))
+
+
+class ReceiverModel:
+    """A GNSS receiver whose fixes are in GCRF."""
+
+    def __init__(self, world: World, gnss: Gnss) -> None:
+        self._sky, self._gnss, self._random = world.sky, gnss, stream(world.seed, "[gnss]")
+
+    def sample(self, time: Nanoseconds, seconds: Floats) -> Samples:
+        gnss, sky = self._gnss, self._sky
+        position, velocity = self._random.standard_normal((len(time), 2, 3)).swapaxes(0, 1)
+        has_fix = np.ones(len(time), np.bool_)
+        for outage in gnss.outage:
+            since = time / 1e9 - outage.start
+            has_fix &= (since < 0) | (since >= outage.duration)
+        fixes = Samples(time[has_fix], (sky.position(seconds) + gnss.sigma * position)[has_fix])
+        if gnss.has_velocity:
+            fixes.beside["vel"] = (sky.velocity(seconds) + gnss.velocity_sigma * velocity)[has_fix]
+        return fixes
 
 
 class TachometerModel:

@@ -24,6 +24,7 @@ X_AXIS, Y_AXIS, Z_AXIS = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 # Seconds between the nodes of a spline: the field's is then good to 0.1 nT, the Sun's to 1e-9 rad.
 FIELD_STEP, SUN_STEP = 20.0, 21600.0
 
+_HALF_STEP = 0.05
 _MODEL_DATES = np.array([parse_utc(f"{year}-01-01") for year in IGRF_YEARS]) / 1e9
 
 
@@ -48,7 +49,14 @@ class Sky:
     def position(self, seconds: Floats) -> Floats:
         x, y, z, w = self.orbit_frame(seconds).T
         outward = [1 - 2 * (y * y + z * z), 2 * (x * y + z * w), 2 * (x * z - y * w)]
-        return np.asarray(np.array(outward).T * self._orbit.radius)
+        return np.asarray(np.array(outward).T * self._radius(seconds))
+
+    def velocity(self, seconds: Floats) -> Floats:
+        later, earlier = (self.position(seconds + step) for step in (_HALF_STEP, -_HALF_STEP))
+        return (later - earlier) / (2 * _HALF_STEP)
+
+    def _radius(self, seconds: Floats) -> Floats | float:
+        return self._orbit.radius
 
     def airspeed(self, seconds: Floats) -> Floats:
         """The velocity through air that turns with the Earth."""
@@ -97,6 +105,35 @@ class Sky:
             earth, _ = erfa.epv00(*self._dates(seconds + TT_MINUS_UTC))
         light_time = lengths(earth["p"])[:, None] / erfa.DC
         return np.asarray((earth["v"] * light_time - earth["p"]) * erfa.DAU)
+
+
+class OblateSky(Sky):
+    """The circular orbit as J2 bends it, to first order (Brouwer, 1959). The orbit's radius is the
+    mean semi-major axis. A plain circle strays from that path by tens of kilometres in an orbit."""
+
+    def orbit_frame(self, seconds: Floats) -> Floats:
+        orbit, size, latitude = self._orbit, self._size, self._latitude(seconds)
+        cos, sin = np.cos(orbit.inclination), np.sin(orbit.inclination)
+        wave = size * np.sin(2 * latitude)
+        node = self._node + cos * (0.75 * wave - 3 * np.pi * size * seconds / orbit.period)
+        inclination = orbit.inclination + 0.75 * size * cos * sin * np.cos(2 * latitude)
+        plane = multiply(about(Z_AXIS, node), about(X_AXIS, inclination))
+        return multiply(plane, about(Z_AXIS, latitude - (7 * cos**2 - 1) / 8 * wave))
+
+    def _radius(self, seconds: Floats) -> Floats:
+        square = np.cos(self._orbit.inclination) ** 2
+        swing = (1 - square) * np.cos(2 * self._latitude(seconds)) - 3 * (3 * square - 1)
+        return np.asarray(self._orbit.radius * (1 + self._size * swing / 4))[:, None]
+
+    @property
+    def _size(self) -> float:
+        return J2 * (EARTH_RADIUS / self._orbit.radius) ** 2
+
+    def _latitude(self, seconds: Floats) -> Floats:
+        """The mean argument of latitude."""
+        square = np.cos(self._orbit.inclination) ** 2
+        rate = 2 * np.pi / self._orbit.period * (1 + 1.5 * self._size * (4 * square - 1))
+        return np.asarray(self._phase + rate * seconds)
 
 
 def _through_spline(exact: Callable[[Floats], Floats], seconds: Floats, step: float) -> Floats:

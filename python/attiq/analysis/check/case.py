@@ -12,7 +12,7 @@ from attiq.analysis.fitting.given import Tables, nested
 from attiq.analysis.fitting.recording import Recording, load, placed
 from attiq.core.arrays import Floats
 from attiq.core.errors import InputError
-from attiq.log import Log
+from attiq.log import Log, has_velocity
 from attiq.orbit import Tle, with_orbit
 from attiq.settings import Settings
 
@@ -68,7 +68,8 @@ class Case:
             if old != new:
                 series[f"{name}_q"] = _reread(self.log.series[f"{name}_q"], old, new)
         if (unit := after.stated("pos").get("unit")) != self.stated("pos").get("unit"):
-            series["pos"] = self.log.series["pos"] * _FACTOR[str(unit)]
+            scaled = ("pos", "vel") if has_velocity(self.log.widths) else ("pos",)
+            series |= {name: self.log.series[name] * _FACTOR[str(unit)] for name in scaled}
         return replace(after, log=self.log.with_series(**series))
 
 

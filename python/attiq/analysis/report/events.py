@@ -58,7 +58,7 @@ MEANINGS = {
     Flag.EXTRAPOLATED: "The date is outside the field model's years.",
     Flag.NO_GRAVITY: "The accelerometer showed no gravity.",
     Flag.GYRO_FAILING: "The gyro was frozen or wild, or the sensors refuted it.",
-    Flag.POSITION: "A position was stale, or out of reach of the one before.",
+    Flag.POSITION: "A position was stale, did not fit the orbit, or was missing with no orbit.",
     Flag.WHEELS: "The wheels' samples were missing, refused, frozen or leaping.",
 }
 

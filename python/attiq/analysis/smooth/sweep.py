@@ -204,6 +204,7 @@ def _knows_attitude(setup: Setup, sigma: float) -> bool:
 
 def _started(engine_name: str, setup: Setup, seed: Setup) -> Engine:
     engine = make_engine(engine_name, seed)
+    engine.bridges = False  # a timeline's positions are bridged already
     engine.configure(setup)  # so that a restart forgets the seed
     return engine
 

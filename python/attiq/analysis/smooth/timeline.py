@@ -13,10 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from attiq.analysis.smooth.nodes import Indices, Nodes, is_offered, was_frozen
+from attiq.analysis.smooth.unsure import allowing_for
 from attiq.core.arrays import Floats, Mask, Nanoseconds
 from attiq.core.chunks import piled, spans
 from attiq.core.codes import Role, Status
 from attiq.core.time import GAP_PERIODS, NANOSECONDS_PER_SECOND
+from attiq.engines.bridging import Places, find_places
 from attiq.log import Log
 from attiq.orbit import magnetic_field, sunlight_anywhere
 from attiq.setup import Setup
@@ -32,6 +34,7 @@ UNUSABLE = (
     Status.INVALID,
     Status.ECLIPSED,
     Status.UNSUPPORTED,
+    Status.NO_ORBIT,
 )
 
 
@@ -117,14 +120,23 @@ def lay_out(
     is_timed = corrections[latest] == corrections[following]
     time = log.time + corrections[following]
     gyro = Log(time[rows], {"gyro": gyro_rates(log, setup, nodes)})
+    places = find_places(log, setup)
     sensors = (
-        _samples(log, time, is_timed, setup, statuses[name], name)
+        _samples(
+            log,
+            time,
+            _usable(log, time, is_timed, _series(setup, name), statuses[name]),
+            places,
+            setup,
+            name,
+        )
         for name in (*setup.trackers, *setup.vectors)
         if _series(setup, name) in log.series
     )
     told = (name for name in (*setup.actuators, "pos") if setup.has_body and name in log.series)
     is_within = is_timed & (time <= gyro.time[-1])
-    inputs = {name: _inputs(log, time, is_within, name) for name in told}
+    placed = log.with_series(pos=places.position, pos_valid=np.ones((len(log), 1)))
+    inputs = {name: _inputs(placed, time, is_within, name) for name in told}
     timeline = Timeline(gyro, log.time[rows] + setup.utc_offset, tuple(sensors), inputs)
     is_recent = np.abs(time - gyro.time[latest]) <= GAP_PERIODS * timeline.period
     return timeline, np.where(is_timed & is_recent, latest, -1)
@@ -159,21 +171,26 @@ def _rates_at(log: Log, setup: Setup, rows: Indices) -> Floats:
     return readings / np.where(seconds > 0, seconds, np.median(np.abs(seconds)))[:, None]
 
 
-def _samples(
-    log: Log, time: Nanoseconds, is_timed: Mask, setup: Setup, status: Statuses, name: str
-) -> Log:
-    key = _series(setup, name)
+def _usable(log: Log, time: Nanoseconds, is_timed: Mask, key: str, status: Statuses) -> Indices:
     rows = np.flatnonzero(log.has_sample(key) & is_timed & ~np.isin(status, UNUSABLE))
     rows = rows[~was_frozen(log.series[key][rows], status[rows] == Status.FROZEN)]
-    rows = rows[np.argsort(time[rows], kind="stable")]
+    return rows[np.argsort(time[rows], kind="stable")]
+
+
+def _samples(
+    log: Log, time: Nanoseconds, rows: Indices, places: Places, setup: Setup, name: str
+) -> Log:
+    key = _series(setup, name)
     series = {key: log.series[key][rows]}
     if (sigmas := log.sigmas(name)) is not None:
         series[f"{name}_sigma"] = sigmas[rows]
     if name in setup.roles and setup.roles[name] not in (Role.GRAVITY, Role.COMPASS):
         series[f"{name}_ref"] = piled(
-            _references(log, rows[span], setup, name) for span in spans(len(rows))
+            _references(log, rows[span], places, setup, name) for span in spans(len(rows))
         )
-    return Log(time[rows] - _delay(setup, name), series)
+    samples = Log(time[rows] - _delay(setup, name), series)
+    is_unsure = setup.roles.get(name) == Role.FIELD and places.variance[rows].any()
+    return allowing_for(places.variance[rows], samples, setup, name) if is_unsure else samples
 
 
 def _delay(setup: Setup, name: str) -> int:
@@ -181,11 +198,12 @@ def _delay(setup: Setup, name: str) -> int:
     return [each.sensor.delay for each in core.vector + core.tracker][setup.slots[name]]
 
 
-def _references(log: Log, rows: Indices, setup: Setup, name: str) -> Floats:
+def _references(log: Log, rows: Indices, places: Places, setup: Setup, name: str) -> Floats:
     """The on-board models need the date, which a mirrored clock no longer tells."""
-    given = log.series_or_blank(setup.reference_series(name), 3)[rows]
     if setup.roles[name] == Role.DIRECTION or not len(rows):
-        return given
+        return log.series_or_blank(f"{name}_ref", 3)[rows]
+    before = _delay(setup, name) / NANOSECONDS_PER_SECOND
+    given = places.position[rows] - places.velocity[rows] * before
     utc = (log.time[rows] - _delay(setup, name) + setup.utc_offset).astype("datetime64[ns]")
     if setup.roles[name] == Role.FIELD:
         return magnetic_field(utc, given, precision=setup.precision)

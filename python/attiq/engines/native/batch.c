@@ -48,6 +48,8 @@ static void read_row(const attiq_batch_input *input, size_t index, attiq_row *ro
     take_vector(input, ATTIQ_WHEELS_BIT, index, row, &row->wheels);
     take_vector(input, ATTIQ_DIPOLE_BIT, index, row, &row->dipole);
     take_vector(input, ATTIQ_POSITION_BIT, index, row, &row->position);
+    take_vector(input, ATTIQ_FIX_BIT, index, row, &row->position);
+    take_vector(input, ATTIQ_VELOCITY_BIT, index, row, &row->velocity);
     for (uint32_t i = 0U; i < ATTIQ_VECTORS; i++) {
         const double *const values = take(input, i, 3U, index, row);
         if (values != NULL) {
@@ -142,5 +144,15 @@ void attiq_run_batch(attiq_runner *runner, const attiq_batch_input *input, size_
         if (output->digest != NULL) {
             output->digest[index] = attiq_runner_digest(runner);
         }
+    }
+}
+
+void attiq_locate_batch(attiq_runner *runner, const attiq_batch_input *input, size_t rows,
+                        attiq_orbit_estimate *found)
+{
+    attiq_row row = {0};
+    for (size_t index = 0U; index < rows; index++) {
+        read_row(input, index, &row);
+        (void)attiq_runner_locate(runner, &row, &found[index]);
     }
 }

@@ -34,4 +34,9 @@ typedef struct {
 ATTIQ_API void attiq_run_batch(attiq_runner *runner, const attiq_batch_input *input, size_t rows,
                                const attiq_batch_output *output);
 
+/* Each row's position, by attiq_runner_locate. A row that has none is left as it was. */
+#define attiq_locate_batch ATTIQ_NAME(locate_batch)
+ATTIQ_API void attiq_locate_batch(attiq_runner *runner, const attiq_batch_input *input, size_t rows,
+                                  attiq_orbit_estimate *found);
+
 #endif

@@ -6,7 +6,7 @@ import numpy as np
 
 from attiq.core import units
 from attiq.core.units import Unit
-from attiq.log import ACTUATORS, width_of
+from attiq.log import ACTUATORS, has_velocity, width_of
 from attiq.logs.attitude import Convention
 from attiq.logs.channels import Channel
 from attiq.logs.interpret.actuators import is_actuator
@@ -17,7 +17,8 @@ from attiq.logs.rows import present
 
 def given_channel(layout: Layout, series: str, choice: Choice) -> Channel:
     entry, width = choice.entry, width_of(series)
-    nan_is_empty = is_actuator(layout.selection, series) or _fills_with_nan(layout, series)
+    is_input = is_actuator(layout.selection, series) or _is_velocity(layout, series)
+    nan_is_empty = is_input or _fills_with_nan(layout, series)
     channel = Channel(series, choice.places, nan_is_empty=nan_is_empty)
     if width == 4:
         return _attitude(layout, channel, choice)
@@ -29,6 +30,16 @@ def given_channel(layout: Layout, series: str, choice: Choice) -> Channel:
     channel = replace(channel, places=places, factors=factors)
     unit = _given_unit(layout, series, choice)
     return channel.in_unit(unit) if unit else channel
+
+
+def _is_velocity(layout: Layout, series: str) -> bool:
+    return series == "vel" and has_velocity(dict.fromkeys(layout.selection.choices, 3))
+
+
+def _unit_of_velocity(layout: Layout) -> Unit:
+    """That of the position, per second."""
+    position = _given_unit(layout, "pos", layout.selection.choices["pos"])
+    return units.named("vel", "km/s" if position and position.factor == 1e3 else "m/s")
 
 
 def _fills_with_nan(layout: Layout, series: str) -> bool:
@@ -48,6 +59,7 @@ def _given_unit(layout: Layout, series: str, choice: Choice) -> Unit | None:
     """The unit that the settings, the names or the format give. None leaves it to physics."""
     kind, entry = series.removesuffix("_ref"), choice.entry
     is_direction = kind in ACTUATORS and not is_actuator(layout.selection, series)
+    is_direction |= kind == "vel" and not _is_velocity(layout, series)
     if kind not in units.UNITS or kind == "time" or is_direction:
         return Unit("direction", 1.0)
     written = [units.find(kind, text) for text in choice.units]
@@ -59,6 +71,8 @@ def _given_unit(layout: Layout, series: str, choice: Choice) -> Unit | None:
         return units.own(kind)
     if written or kind in ("gyro", "accel"):
         return written[0] if written else None
+    if kind == "vel":
+        return _unit_of_velocity(layout)
     is_own = kind in ("pos", *ACTUATORS) or (choice.native and layout.is_native)
     return units.own(kind) if is_own else units.named(kind, "arbitrary")
 

@@ -8,7 +8,7 @@ from attiq.logs.interpret.choices import Selection
 from attiq.logs.stated import Stated, key_of
 from attiq.logs.table import listing
 
-NO_SENSORS = {"time", "true_q", "scored", "pos", *ACTUATORS}
+NO_SENSORS = {"time", "true_q", "scored", "pos", "vel", *ACTUATORS}
 
 _TRACKER = "onboard_q"
 

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from fnmatch import fnmatch
 
+from attiq.core import units
 from attiq.core.errors import InputError
 from attiq.core.units import squash
 from attiq.log import ACTUATORS, width_of
@@ -41,6 +42,7 @@ def select(table: Table, stated: Stated) -> Selection:
     groups = _native_groups(selection)
     alone = {s: g for s, g in groups.items() if _stands_alone(selection, is_native, s, g)}
     _choose_native(selection, alone)
+    _choose_velocity(selection)
     choose_by_name(selection, "true_q")
     if is_native:
         choose_a_lone_attitude(selection)
@@ -149,6 +151,16 @@ def _choose_native(selection: Selection, groups: dict[str, Group]) -> None:
             written = distinct(names.split_unit(selection.table.names[i])[1] for i in places[1])
             entry = selection.entry(series)
             selection.choices[series] = Choice(places[1], entry, places[0], written, native=True)
+
+
+def _choose_velocity(selection: Selection) -> None:
+    """Only beside native positions that are read. In other logs it may be in any frame."""
+    position, group = selection.choices.get("pos"), _native_groups(selection).get("vel", {})
+    if position and position.native and position.entry.wanted and group.keys() == {*"xyz"}:
+        written = (names.split_unit(selection.table.names[group[a][0]])[1] for a in "xyz")
+        is_known = all(units.find("vel", unit) for unit in distinct(written))
+        if is_known and all(len(places) == 1 for places in group.values()):
+            _choose_native(selection, {"vel": group})
 
 
 def _give_attitude_to_tracker(selection: Selection) -> None:

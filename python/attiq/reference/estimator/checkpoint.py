@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Annotated
 
+import numpy as np
+
 from attiq.core.codes import Status
 from attiq.core.fields import AMOUNT, BOUNDED, REAL, WORD, byte
-from attiq.core.record import Layout, record_is_whole, record_preview, record_read
+from attiq.core.record import Layout, record_is_whole, record_leading, record_preview, record_read
 from attiq.core.types import Real, Vec3
 from attiq.reference.body_state import Body, no_body
 from attiq.reference.estimator.blocks import index_blocks, qkf_of
@@ -134,7 +136,15 @@ def take_over(estimator: Estimator, stored: Checkpoint) -> None:
     (estimator.body,) = stored.body or [no_body(estimator.real(0))]
 
 
+def estimator_record(checkpoint: bytes) -> int:
+    state, orbit = (Layout(magic, 1, np.float32) for magic in (b"ATQC", b"ATQO"))
+    own = record_leading(state, checkpoint)
+    rest = record_leading(orbit, checkpoint[own:]) if own else 0
+    return own if own + rest == len(checkpoint) else len(checkpoint)
+
+
 def restore(estimator: Estimator, checkpoint: bytes) -> Status:
+    checkpoint = checkpoint[: estimator_record(checkpoint)]
     version, first_word = record_preview(checkpoint)
     blocks = first_word if version > 1 else 0
     layout = checkpoint_layout(estimator)

@@ -70,7 +70,11 @@ def acquire_offset(estimator: Estimator, sensor: int, sample: SensorSample, sinc
     field = vec3_scale(sample.unit.reference, sample.strength)
     sigma = own_or(sample.sigma, own_or(settings.noise, settings.sigma))
     if result := fit_offset(
-        fit, settings, FitSample(reading, field, sigma, find_known_axes(estimator, since))
+        fit,
+        settings,
+        FitSample(
+            reading, field, sigma, sample.reference_variance, find_known_axes(estimator, since)
+        ),
     ):
         learnt.vector[sensor] = result.calibration
         first = first_of(estimator, BLOCK_OFFSET + sensor)

@@ -10,6 +10,7 @@ from attiq.reference.estimator.offset import acquire_offset
 from attiq.reference.estimator.samples import TrackerSample, VectorSample
 from attiq.reference.estimator.step import step_covariance
 from attiq.reference.estimator.timeline import carry_from, reach_stamp
+from attiq.reference.estimator.unsure_reference import fuse_unsure
 from attiq.reference.filters.observation import Observation, no_pair
 from attiq.reference.math.quaternion import quat_of
 from attiq.reference.math.scalar import real_max, real_within
@@ -52,7 +53,7 @@ def unread(
 ) -> SensorSample:
     zero = estimator.real(0)
     given = time, measured, reference, real_screened(sigma)
-    return SensorSample(estimator, index, *given, zero, no_pair(zero), zero, zero, zero)
+    return SensorSample(estimator, index, *given, zero, no_pair(zero), zero, zero, zero, zero)
 
 
 def has_field_role(settings: CoreSettings, sensor: int) -> bool:
@@ -78,7 +79,11 @@ def admit(estimator: Estimator, sensor: int, sample: SensorSample) -> Carry | St
         return status
     step_covariance(estimator, estimator.real(0))
     since = carry_from(estimator, sample.time, sensor_settings(estimator.settings, sensor).delay)
-    if isinstance(since, Status) or not has_field_role(estimator.settings, sensor):
+    if (
+        isinstance(since, Status)
+        or not has_field_role(estimator.settings, sensor)
+        or sample.is_bridged
+    ):
         return since
     return watch_position(estimator.monitor, sensor, sample.time, sample.reference) or since
 
@@ -124,6 +129,8 @@ def use_sample(estimator: Estimator, sensor: int, sample: SensorSample, since: C
     measurement = model_of(estimator.settings, sensor).observe(sample, since)
     measurement.is_coarse, measurement.is_coloured = is_coarse, is_repeat or since.is_guessed
     add_strength(estimator, sensor, sample, measurement)
+    if sample.reference_variance > 0:
+        return fuse_unsure(estimator, sensor, measurement, sample.reference_variance)
     return fuse(estimator, sensor, measurement)
 
 

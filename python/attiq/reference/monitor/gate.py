@@ -21,6 +21,7 @@ FLAG_OF = {
     Status.FROZEN: Flag.FROZEN,
     Status.NO_GRAVITY: Flag.NO_GRAVITY,
     Status.UNSUPPORTED: Flag.SAMPLE_REFUSED,
+    Status.NO_ORBIT: Flag.POSITION,
 }
 
 

@@ -52,6 +52,7 @@ class FitSample(NamedTuple):
     reading: Vec3
     field: Vec3
     sigma: Real
+    field_variance: Real
     axes: list[KnownAxis]
 
 
@@ -180,7 +181,7 @@ def in_fit_units(fit: OffsetFit, settings: VectorSettings, sample: FitSample) ->
     noise = real_flush(sample.sigma / TYPICAL_FIELD)
     share = real_max(settings.matrix_sigma, LEAST_ERROR)
     white = noise * noise if settings.noise > 0 else (sample.sigma * sample.sigma) * vec3_square(b)
-    variance = white + (PERSISTENCE * (share * share)) * vec3_square(b)
+    variance = white + (PERSISTENCE * (share * share + sample.field_variance)) * vec3_square(b)
     return ScaledSample(vec3_flush(vec3_scale(sample.reading, fit.unit)), b, variance)
 
 

@@ -7,7 +7,7 @@ from attiq.reference.environment.sun import Sunlight, find_sunlight, geocentric_
 from attiq.reference.math.scalar import real_sqrt, time_between
 from attiq.reference.math.vector import vec3_flush, vec3_is_direction, vec3_scale, vec3_square
 from attiq.reference.sensors.sensor import SensorSample
-from attiq.settings.structs import CoreSettings
+from attiq.settings.structs import CoreSettings, VectorSettings
 
 
 def take_reference(sample: SensorSample, reference: Vec3) -> Status:
@@ -20,6 +20,10 @@ def take_reference(sample: SensorSample, reference: Vec3) -> Status:
 
 def utc_at(settings: CoreSettings, time: int) -> int:
     return time_between(time_between(settings.utc_offset, 0), time)
+
+
+def needs_position(settings: VectorSettings) -> bool:
+    return settings.role in (Role.FIELD, Role.SUN)
 
 
 def utc_of(sample: SensorSample) -> int:

@@ -30,6 +30,8 @@ class SensorSample:
     strength: Real
     interval: Real
     length: Real
+    reference_variance: Real
+    is_bridged: bool = False
     flags: int = 0
 
 
