@@ -8,7 +8,7 @@
 
 void attiq_count_refusal(attiq_monitor *monitor, attiq_sensor_report *report, attiq_status reason)
 {
-    static const uint16_t flag_of[(uint32_t)ATTIQ_UNSUPPORTED + 1U] = {
+    static const uint16_t flag_of[(uint32_t)ATTIQ_NO_ORBIT + 1U] = {
         [ATTIQ_BAD_VALUE] = ATTIQ_FLAG_SAMPLE_REFUSED,
         [ATTIQ_BAD_TIME] = ATTIQ_FLAG_CLOCK,
         [ATTIQ_TOO_LATE] = ATTIQ_FLAG_SAMPLE_REFUSED,
@@ -16,6 +16,7 @@ void attiq_count_refusal(attiq_monitor *monitor, attiq_sensor_report *report, at
         [ATTIQ_FROZEN] = ATTIQ_FLAG_FROZEN,
         [ATTIQ_NO_GRAVITY] = ATTIQ_FLAG_NO_GRAVITY,
         [ATTIQ_UNSUPPORTED] = ATTIQ_FLAG_SAMPLE_REFUSED,
+        [ATTIQ_NO_ORBIT] = ATTIQ_FLAG_POSITION,
     };
     report->status = (uint32_t)reason;
     report->refused++;

@@ -8,8 +8,8 @@
 #include "attiq/environment.h"
 #include "attiq/estimator.h"
 #include "attiq/health.h"
+#include "attiq/in_orbit.h"
 #include "attiq/photodiodes.h"
-#include "attiq/orbit.h"
 #include "attiq/self_test.h"
 #include "attiq/solvers.h"
 
