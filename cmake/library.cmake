@@ -1,5 +1,5 @@
-# attiq_add_library(TARGET PRECISION [QKF] [HQF] [ENVIRONMENT] [ORBIT] [DYNAMICS] [AHRS] [STUDY]
-#                   [RUNNER])
+# attiq_add_library(TARGET PRECISION [QKF] [HQF] [ENVIRONMENT] [ORBIT] [DYNAMICS]
+#                   [PHOTODIODES] [AHRS] [STUDY] [RUNNER])
 #
 # A static library of the estimator and the named parts. The variable ATTIQ_MAX_STATES, if it is
 # set, is the capacity of the qkf.
@@ -29,7 +29,7 @@ function(attiq_add_library target precision)
   if(ATTIQ_MAX_STATES)
     target_compile_definitions(${target} PUBLIC ATTIQ_MAX_STATES=${ATTIQ_MAX_STATES})
   endif()
-  foreach(part QKF HQF ENVIRONMENT ORBIT DYNAMICS STUDY)
+  foreach(part QKF HQF ENVIRONMENT ORBIT DYNAMICS PHOTODIODES STUDY)
     target_compile_definitions(${target} PUBLIC ATTIQ_WITH_${part}=$<IN_LIST:${part},${ARGN}>)
   endforeach()
   if(MSVC)

@@ -23,7 +23,7 @@ set(ATTIQ_MAX_STATES 72)
 foreach(precision 32 64)
   set(module _f${precision})
   attiq_add_library(attiq${module} ${precision}
-                    QKF HQF ENVIRONMENT ORBIT DYNAMICS AHRS STUDY RUNNER)
+                    QKF HQF ENVIRONMENT ORBIT DYNAMICS PHOTODIODES AHRS STUDY RUNNER)
   add_custom_command(
     OUTPUT ${module}.c
     COMMAND Python::Interpreter "${PROJECT_SOURCE_DIR}/tools/binding.py"

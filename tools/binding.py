@@ -54,7 +54,7 @@ def main(precision: str, states: str, output: str, *names: str) -> None:
     ffi = cffi.FFI()
     ffi.cdef("static const int ATTIQ_NUMERICS_VERSION;")
     ffi.cdef(f"#define ATTIQ_MAX_STATES {states}\n#define ATTIQ_PRECISION {precision}")
-    ffi.cdef("#define ATTIQ_WITH_BODY 1")
+    ffi.cdef("#define ATTIQ_WITH_BODY 1\n#define ATTIQ_WITH_PHOTODIODES 1")
     ffi.cdef(with_numbers_resolved("\n".join(declarations(path, precision) for path in headers)))
     includes = "\n".join(f'#include "{header.as_posix()}"' for header in headers)
     ffi.set_source(f"attiq.engines.native._f{precision}", includes, compiler_verbose=False)

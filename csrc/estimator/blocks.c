@@ -144,7 +144,8 @@ static bool normals_hold(const attiq_photodiode_array *before, const attiq_photo
     attiq_real change = REAL(0);
     for (uint32_t i = 0U; i < PHOTODIODES; i++) {
         if (is_fitted(&before->each[i]) && is_fitted(&next->each[i])) {
-            change += vec3_square(vec3_flush(vec3_subtract(next->each[i].normal, before->each[i].normal)));
+            change += vec3_square(
+                vec3_flush(vec3_subtract(next->each[i].normal, before->each[i].normal)));
         }
     }
     return change <= REAL(0);
@@ -158,7 +159,9 @@ uint32_t attiq_blocks_to_keep(const attiq_estimator *estimator, const attiq_sett
     kept &= body_holds(estimator, &next->body) ? kept : ~WITH_BODY;
 #endif
 #if ATTIQ_WITH_PHOTODIODES
-    kept &= normals_hold(&estimator->settings->photodiodes, &next->photodiodes) ? kept : ~block_bit(BLOCK_NORMALS);
+    kept &= normals_hold(&estimator->settings->photodiodes, &next->photodiodes)
+                ? kept
+                : ~block_bit(BLOCK_NORMALS);
 #endif
     if (!is_learnt_by_both(estimator->settings->gyro.matrix_sigma, next->gyro.matrix_sigma) ||
         !matrix_holds(gyro_matrix(estimator), &estimator->settings->gyro.calibration.matrix,

@@ -51,10 +51,10 @@ static const field estimator_fields[] = {
     FIELD(attiq_estimator, filter.mean.bias, FIELD_BOUNDED),
 };
 
-#define REPORT_FIELDS(type) \
-    FIELD(type, report.innovation, FIELD_BOUNDED), FIELD(type, report.variance, FIELD_REAL), \
-    FIELD(type, report.normalised, FIELD_REAL), CHOICE(type, report.status, ATTIQ_NO_ORBIT), \
-    FIELD(type, report.accepted, FIELD_WORD), FIELD(type, report.refused, FIELD_WORD)
+#define REPORT_FIELDS(type)                                                                        \
+    FIELD(type, report.innovation, FIELD_BOUNDED), FIELD(type, report.variance, FIELD_REAL),       \
+        FIELD(type, report.normalised, FIELD_REAL), CHOICE(type, report.status, ATTIQ_NO_ORBIT),   \
+        FIELD(type, report.accepted, FIELD_WORD), FIELD(type, report.refused, FIELD_WORD)
 
 static const field sensor_fields[] = {
     REPORT_FIELDS(attiq_sensor_state),

@@ -57,11 +57,13 @@ static void follow_body(attiq_estimator *estimator, bool is_kept)
 #endif
 }
 
-/* A checkpoint holds nothing of photodiodes that the settings lack, so nothing may be left of them. */
+/* A checkpoint holds nothing of photodiodes that the settings lack, so nothing may be left of them.
+ */
 static void follow_photodiodes(attiq_estimator *estimator, uint32_t kept)
 {
 #if ATTIQ_WITH_PHOTODIODES
-    if (!has_block(estimator->blocks & kept, BLOCK_ALBEDO) || !has_photodiodes(estimator->settings)) {
+    if (!has_block(estimator->blocks & kept, BLOCK_ALBEDO) ||
+        !has_photodiodes(estimator->settings)) {
         estimator->light = (attiq_light){.stamp = 0};
         estimator->monitor.sensor[PHOTODIODE_ARRAY] = (attiq_sensor_state){.age = LONG_AGO};
         estimator->monitor.repetition[PHOTODIODE_ARRAY] = (attiq_repetition){.frozen = false};

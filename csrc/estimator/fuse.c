@@ -144,7 +144,8 @@ static bool is_admitted(attiq_estimator *estimator, uint32_t sensor, observation
     return !is_refused && !is_dropped;
 }
 
-static void allow_for_accusation(const attiq_monitor *monitor, uint32_t sensor, observation *measurement)
+static void allow_for_accusation(const attiq_monitor *monitor, uint32_t sensor,
+                                 observation *measurement)
 {
     const attiq_standing *const standing = &monitor->sensor[sensor].standing;
     if (is_convicted(standing) || is_accused_of(standing, ATTIQ_CAUSE_OUTRANKED)) {

@@ -13,6 +13,9 @@
 /* m. The field's model errs by far more than it changes over this distance. */
 #define NEGLIGIBLE_SIGMA REAL(1e3)
 
+/* m. A position that is less sure would misplace the Earth's light, and its shadow. */
+#define COARSEST_PLACE REAL(2e5)
+
 /* One position with no velocity is soon left behind, by far more than it is worth allowing for. */
 bool attiq_find_place(const attiq_estimator *estimator, attiq_orbit *orbit, attiq_time time,
                       attiq_orbit_estimate *place)
@@ -61,6 +64,23 @@ attiq_status attiq_add_vector_in_orbit(attiq_estimator *estimator, attiq_orbit *
         /* The Sun needs no position. */
     }
     return attiq_add_sample(estimator, vector, &any, sample->invalid);
+}
+
+attiq_status attiq_add_photodiodes_in_orbit(attiq_estimator *estimator, attiq_orbit *orbit,
+                                            const attiq_scan *scan)
+{
+    attiq_scan placed = *scan;
+#if ATTIQ_WITH_PHOTODIODES
+    const attiq_time taken =
+        time_between(estimator->settings->photodiodes.sensor.delay, scan->time);
+    attiq_orbit_estimate place;
+    const bool is_known =
+        attiq_find_place(estimator, orbit, taken, &place) && (place.sigma <= COARSEST_PLACE);
+    placed.position = is_known ? place.position : vec3_all(REAL(0));
+#else
+    (void)orbit;
+#endif
+    return attiq_add_photodiodes(estimator, &placed);
 }
 
 attiq_status attiq_add_position_in_orbit(attiq_estimator *estimator, attiq_orbit *orbit,

@@ -154,7 +154,8 @@ bool attiq_review_blocks(attiq_estimator *estimator)
         return false;
     }
     if ((estimator->blocks != 0U) && (variance < OPENING_VARIANCE) &&
-        (modes->is_fixed || (modes->reference_turn >= OPENING_TURN) || attiq_rests_on_photodiodes(&estimator->monitor))) {
+        (modes->is_fixed || (modes->reference_turn >= OPENING_TURN) ||
+         attiq_rests_on_photodiodes(&estimator->monitor))) {
         open_blocks(estimator);
         return true;
     }
@@ -196,8 +197,8 @@ static void add_block_noise(attiq_estimator *estimator, uint32_t block, attiq_re
 }
 
 /* A first-order Gauss-Markov process, by the implicit Euler step. */
-static void decay_block(attiq_estimator *estimator, uint32_t block, attiq_vec3 *mean, attiq_real time,
-                        attiq_real duration)
+static void decay_block(attiq_estimator *estimator, uint32_t block, attiq_vec3 *mean,
+                        attiq_real time, attiq_real duration)
 {
     const ud_factor factor = whole_factor(estimator);
     const attiq_real kept = real_max(time / (time + duration), REAL(0.1));
@@ -217,7 +218,8 @@ static void age_blocks(attiq_estimator *estimator, attiq_real since_step)
         return;
     }
     if (has_block(estimator->blocks, BLOCK_FIELD)) {
-        decay_block(estimator, BLOCK_FIELD, &estimator->learnt.field, estimator->settings->field_time, duration);
+        decay_block(estimator, BLOCK_FIELD, &estimator->learnt.field,
+                    estimator->settings->field_time, duration);
     }
 #if ATTIQ_WITH_PHOTODIODES
     if (has_block(estimator->blocks, BLOCK_ALBEDO)) {

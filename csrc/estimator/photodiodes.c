@@ -47,9 +47,8 @@ static attiq_status set_scene(attiq_estimator *estimator, const attiq_scan *give
     const attiq_time utc = utc_at(estimator->settings, time_between(delay, given->time));
     attiq_status status = attiq_find_daylight(utc, given->position, &seen->sky);
     if (status == ATTIQ_OK) {
-        status = (seen->sky.time != DAY)
-                     ? ATTIQ_ECLIPSED
-                     : reach_stamp(estimator, PHOTODIODE_ARRAY, given->time);
+        status = (seen->sky.time != DAY) ? ATTIQ_ECLIPSED
+                                         : reach_stamp(estimator, PHOTODIODE_ARRAY, given->time);
     }
     if (status == ATTIQ_OK) {
         attiq_step_covariance(estimator, REAL(0));
@@ -68,7 +67,8 @@ static bool may_be_night(const lit_scan *scan)
 {
     bool is_dark = vec3_square(scan->seen.sky.down) <= REAL(0);
     for (uint32_t i = 0U; i < PHOTODIODES; i++) {
-        is_dark = is_dark && !(has_photodiode(scan->usable, i) && is_impossible(&scan->read[i], BRIGHTEST_NIGHT) &&
+        is_dark = is_dark && !(has_photodiode(scan->usable, i) &&
+                               is_impossible(&scan->read[i], BRIGHTEST_NIGHT) &&
                                !scan->seen.estimator->light.watch[i].is_dropped);
     }
     return is_dark;
@@ -82,7 +82,8 @@ static void refuse_impossible(attiq_estimator *estimator, lit_scan *scan, attiq_
             const bool is_saturated =
                 is_impossible(&scan->read[i], is_night ? BRIGHTEST_NIGHT : BRIGHTEST);
             if (is_saturated) {
-                attiq_strike(&estimator->light.watch[i], ATTIQ_CAUSE_SATURATED, scan->read[i].share);
+                attiq_strike(&estimator->light.watch[i], ATTIQ_CAUSE_SATURATED,
+                             scan->read[i].share);
             }
             if (is_saturated || (of_all != ATTIQ_OK)) {
                 attiq_close_reading(estimator, scan, i, is_saturated ? ATTIQ_OUTLIER : of_all);
@@ -157,7 +158,9 @@ attiq_status attiq_get_albedo(const attiq_estimator *estimator, attiq_albedo *al
     attiq_mat3 covariance;
     attiq_factor_triple(factor->d, factor->u, estimator->learnt.states,
                         estimator->learnt.first[BLOCK_ALBEDO], &covariance);
-    const attiq_real variance = (vec3_square(down) > REAL(0)) ? vec3_dot(down, mat3_apply(&covariance, down)) : covariance.z.z;
+    const attiq_real variance = (vec3_square(down) > REAL(0))
+                                    ? vec3_dot(down, mat3_apply(&covariance, down))
+                                    : covariance.z.z;
     *albedo = (attiq_albedo){albedo_of(estimator), real_sqrt(real_abs(variance))};
     return ATTIQ_OK;
 }

@@ -11,8 +11,8 @@ static bool axes_are_defined(const attiq_estimator *estimator)
 {
     bool found = false;
     for (uint32_t i = 0U; i < SENSORS; i++) {
-        const uint32_t turning =
-            block_bit(BLOCK_MOUNTING + i) | ((i < (uint32_t)ATTIQ_VECTORS) ? block_bit(BLOCK_MATRIX + i) : 0U);
+        const uint32_t turning = block_bit(BLOCK_MOUNTING + i) |
+                                 ((i < (uint32_t)ATTIQ_VECTORS) ? block_bit(BLOCK_MATRIX + i) : 0U);
         found = found || (((estimator->blocks & turning) == 0U) &&
                           (estimator->monitor.sensor[i].report.accepted > 0U));
     }

@@ -19,7 +19,8 @@
 /* The filter has followed a part of a lasting error, which is taken to be twice what it leaves. */
 #define HIDDEN_BIAS REAL(4)
 
-/* A reading fits closely within so many variances, of which none counts for more than the second. */
+/* A reading fits closely within so many variances, of which none counts for more than the second.
+ */
 #define CLOSE_FIT REAL(6)
 #define WIDEST_FIT REAL(0.005)
 
@@ -41,7 +42,8 @@ void attiq_close_reading(attiq_estimator *estimator, lit_scan *scan, uint32_t ph
     } else {
         attiq_count_refusal(&estimator->monitor, &watch->report, status);
     }
-    if (watch->is_dropped || (photodiode_noise_scale(watch) > REAL(1)) || (watch->lasting > REAL(0))) {
+    if (watch->is_dropped || (photodiode_noise_scale(watch) > REAL(1)) ||
+        (watch->lasting > REAL(0))) {
         estimator->monitor.flags |= ATTIQ_FLAG_PHOTODIODES;
     }
     scan->status = (scan->status == ATTIQ_OK) ? ATTIQ_OK : status;
@@ -60,7 +62,8 @@ static gated_reading gate_reading(const lit_scan *scan, uint32_t i, const photod
     const attiq_estimator *const estimator = scan->seen.estimator;
     const attiq_real gate = estimator->settings->photodiodes.sensor.gate;
     const attiq_real variance = innovation_variance(model);
-    const attiq_real room = REAL(0.25) * (estimator->monitor.doubt.lasting * vec3_square(model->by_turn));
+    const attiq_real room =
+        REAL(0.25) * (estimator->monitor.doubt.lasting * vec3_square(model->by_turn));
     const attiq_real expected = model->direct - model->innovation;
     const bool is_outlier =
         (model->innovation * model->innovation) > ((gate * gate) * (variance + room));
@@ -83,7 +86,8 @@ static census take_census(const lit_scan *scan, photodiode_model *models)
             model_reading(scan, i, &models[i]);
             const gated_reading reading = gate_reading(scan, i, &models[i]);
             found.sound |= bit_if(!watch->is_dropped, i);
-            found.credible |= bit_if(!watch->is_dropped || (may_be_right(watch) && is_bright(&models[i])), i);
+            found.credible |=
+                bit_if(!watch->is_dropped || (may_be_right(watch) && is_bright(&models[i])), i);
             found.outliers |= bit_if(reading.is_outlier, i);
             found.too_bright |= bit_if(reading.is_outlier && (reading.innovation > REAL(0)), i);
             found.sunlit |= bit_if(reading.is_sunlit, i);
@@ -92,13 +96,14 @@ static census take_census(const lit_scan *scan, photodiode_model *models)
     return found;
 }
 
-/* One outlier is that photodiode's doing, and shadows only darken. A turn changes several, brightens
- * some, and leaves them agreeing on another direction. */
+/* One outlier is that photodiode's doing, and shadows only darken. A turn changes several,
+ * brightens some, and leaves them agreeing on another direction. */
 static bool show_turn(const lit_scan *scan, const photodiode_model *models, const census *found,
                       sun_fit *fit)
 {
     const uint32_t outliers = found->outliers & found->credible;
-    const bool is_turn = ((outliers & (outliers - 1U)) != 0U) && ((found->too_bright & outliers) != 0U) &&
+    const bool is_turn = ((outliers & (outliers - 1U)) != 0U) &&
+                         ((found->too_bright & outliers) != 0U) &&
                          attiq_find_sun(&scan->seen, models, found->credible, fit);
     if (is_turn && (found->credible == scan->usable)) {
         fit->unseen = REAL(0);
@@ -121,8 +126,8 @@ static void report_reading(attiq_estimator *estimator, uint32_t i, const gated_r
     const attiq_vec3 normal = vec3_flush(estimator->settings->photodiodes.each[i].normal);
     report->innovation = vec3_flush(vec3_scale(normal, reading->innovation));
     report->variance = reading->variance;
-    report->normalised =
-        real_flush(real_min((reading->innovation * reading->innovation) / reading->variance, REAL(1e12)));
+    report->normalised = real_flush(
+        real_min((reading->innovation * reading->innovation) / reading->variance, REAL(1e12)));
 }
 
 /* A photodiode that may be right puts a floor under sigma. If the estimate has never been trusted,
@@ -147,9 +152,11 @@ static void vouch_by_sweep(attiq_estimator *estimator, const lit_scan *scan,
     attiq_monitor *const monitor = &estimator->monitor;
     if (!monitor->modes.is_fixed && !attiq_rests_on_photodiodes(monitor)) {
         const attiq_vec3 rate = quat_rotate(attitude_of(estimator), attiq_get_rate(estimator));
-        const attiq_real speed = real_sqrt(vec3_square(vec3_flush(vec3_cross(rate, model->normal))));
+        const attiq_real speed =
+            real_sqrt(vec3_square(vec3_flush(vec3_cross(rate, model->normal))));
         attiq_note_sweep(&monitor->modes, real_flush(speed * scan->seen.interval),
-                         (reading->innovation * reading->innovation) < (CLOSE_FIT * real_min(reading->variance, WIDEST_FIT)));
+                         (reading->innovation * reading->innovation) <
+                             (CLOSE_FIT * real_min(reading->variance, WIDEST_FIT)));
     }
 }
 
@@ -163,7 +170,8 @@ static void judge_each(attiq_estimator *estimator, const lit_scan *scan,
             const gated_reading reading = gate_reading(scan, i, &models[i]);
             report_reading(estimator, i, &reading);
             attiq_note_photodiode_noise(watch, &reading);
-            if (!has_photodiode(excused, i) && attiq_judge_photodiode(watch, &reading, is_vouched_for)) {
+            if (!has_photodiode(excused, i) &&
+                attiq_judge_photodiode(watch, &reading, is_vouched_for)) {
                 heed_dispute(estimator, &reading);
             }
             if (is_bright(&models[i]) && !watch->is_dropped) {
@@ -182,10 +190,12 @@ static attiq_status fuse_direction(attiq_estimator *estimator, const lit_scan *s
     const census found = take_census(scan, models);
     const uint32_t attempts = monitor->modes.attempts;
     const bool is_turned = show_turn(scan, models, &found, &fit);
-    const bool is_vouched_for = ((found.sunlit & found.sound & ~found.outliers) != 0U) ||
-                                attiq_sun_is_vouched_for(monitor);
-    judge_each(estimator, scan, models, is_turned ? (found.outliers & found.credible) : 0U, is_vouched_for);
-    if ((attempts != monitor->modes.attempts) || (!is_turned && !fit_direction(scan, models, &found, &fit))) {
+    const bool is_vouched_for =
+        ((found.sunlit & found.sound & ~found.outliers) != 0U) || attiq_sun_is_vouched_for(monitor);
+    judge_each(estimator, scan, models, is_turned ? (found.outliers & found.credible) : 0U,
+               is_vouched_for);
+    if ((attempts != monitor->modes.attempts) ||
+        (!is_turned && !fit_direction(scan, models, &found, &fit))) {
         return ATTIQ_OK;
     }
     observation direction;
@@ -221,8 +231,9 @@ void attiq_fuse_scan(attiq_estimator *estimator, lit_scan *scan)
 {
     const attiq_sensor_state *const array = &estimator->monitor.sensor[PHOTODIODE_ARRAY];
     const attiq_status of_all = fuse_direction(estimator, scan);
-    const bool is_out = (of_all != ATTIQ_OK) ||
-                        (is_current(array) && (array->standing.is_dropped || is_wild(&array->evidence)));
+    const bool is_out =
+        (of_all != ATTIQ_OK) ||
+        (is_current(array) && (array->standing.is_dropped || is_wild(&array->evidence)));
     for (uint32_t i = 0U; i < PHOTODIODES; i++) {
         if (has_photodiode(scan->usable, i)) {
             attiq_close_reading(estimator, scan, i,

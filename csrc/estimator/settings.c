@@ -84,7 +84,8 @@ static const field photodiode_fields[] = {
 };
 #endif
 
-/* Settings with photodiodes are a second variant of the record, and alone have the last two parts. */
+/* Settings with photodiodes are a second variant of the record, and alone have the last two parts.
+ */
 #define PLAIN_PARTS 4U
 
 static const record_part settings_parts[] = {
@@ -94,20 +95,24 @@ static const record_part settings_parts[] = {
     PART(later_fields),
 #if ATTIQ_WITH_PHOTODIODES
     PART(array_fields),
-    PART_EACH(photodiode_fields, attiq_settings, photodiodes.each, attiq_photodiode_settings, ATTIQ_PHOTODIODES),
+    PART_EACH(photodiode_fields, attiq_settings, photodiodes.each, attiq_photodiode_settings,
+              ATTIQ_PHOTODIODES),
 #endif
 };
 
-static const record_layout plain_layout = {RECORD_MAGIC('A', 'T', 'Q', 'S'), 2U, 0U, settings_parts, PLAIN_PARTS};
+static const record_layout plain_layout = {RECORD_MAGIC('A', 'T', 'Q', 'S'), 2U, 0U, settings_parts,
+                                           PLAIN_PARTS};
 
 #if ATTIQ_WITH_PHOTODIODES
-static const record_layout whole_layout = {RECORD_MAGIC('A', 'T', 'Q', 'S'), 2U, 1U, settings_parts, COUNT_OF(settings_parts)};
+static const record_layout whole_layout = {RECORD_MAGIC('A', 'T', 'Q', 'S'), 2U, 1U, settings_parts,
+                                           COUNT_OF(settings_parts)};
 
 /* By its bits alone, since it has yet to be checked. */
 static bool has_normal(const attiq_photodiode_settings *photodiode)
 {
     const attiq_vec3 *const normal = &photodiode->normal;
-    const real_bits all = (bits_of_real(normal->x) | bits_of_real(normal->y)) | bits_of_real(normal->z);
+    const real_bits all =
+        (bits_of_real(normal->x) | bits_of_real(normal->y)) | bits_of_real(normal->z);
     return (real_bits)(all << 1U) != 0U;
 }
 
@@ -121,7 +126,8 @@ static bool is_usable(const attiq_photodiode_settings *photodiode)
 static void default_photodiodes(attiq_photodiode_array *array)
 {
     *array = (attiq_photodiode_array){.sensor = {0, REAL(5), true, (uint32_t)ATTIQ_RANK_USUAL},
-                                      .albedo = REAL(0.3), .albedo_sigma = REAL(0.1)};
+                                      .albedo = REAL(0.3),
+                                      .albedo_sigma = REAL(0.1)};
     for (uint32_t i = 0U; i < PHOTODIODES; i++) {
         array->each[i].full_scale = REAL(1);
         array->each[i].sigma = REAL(0.02);

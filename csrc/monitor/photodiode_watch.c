@@ -27,7 +27,8 @@ void attiq_note_photocurrent(attiq_photodiode_watch *watch, attiq_real share)
 {
     const bool repeats = real_abs(share - watch->share) <= REAL(0);
     if (!repeats) {
-        watch->changes = (uint8_t)(watch->repeats ? 0U : count_up(watch->changes, CHANGES_OF_NOISE));
+        watch->changes =
+            (uint8_t)(watch->repeats ? 0U : count_up(watch->changes, CHANGES_OF_NOISE));
     }
     watch->repeats = repeats;
     watch->share = share;
@@ -132,12 +133,11 @@ attiq_health attiq_photodiode_health(const attiq_monitor *monitor,
     attiq_health health = attiq_health_of(monitor, PHOTODIODE_ARRAY);
     health.noise = real_sqrt(photodiode_noise_scale(watch));
     if (watch->is_dropped) {
-        return (attiq_health){(uint32_t)ATTIQ_DROPPED, watch->cause, health.noise,
-                              watch->error};
+        return (attiq_health){(uint32_t)ATTIQ_DROPPED, watch->cause, health.noise, watch->error};
     }
     if ((health.use != (uint32_t)ATTIQ_DROPPED) && (watch->lasting > REAL(0))) {
-        return (attiq_health){(uint32_t)ATTIQ_DOWN_WEIGHTED, (uint32_t)ATTIQ_CAUSE_DISPUTED, health.noise,
-                              real_sqrt(watch->lasting)};
+        return (attiq_health){(uint32_t)ATTIQ_DOWN_WEIGHTED, (uint32_t)ATTIQ_CAUSE_DISPUTED,
+                              health.noise, real_sqrt(watch->lasting)};
     }
     if (health.cause <= (uint32_t)ATTIQ_CAUSE_NOISY) {
         const bool is_noisy = health.noise > REAL(1);

@@ -1,7 +1,8 @@
 /* Each photodiode against the estimate.
  *
  * Darkness proves nothing of the attitude: a shadow or a broken wire gives it too. A reading that
- * is too bright may mean that the estimate is wrong, unless it is more than any light could give. */
+ * is too bright may mean that the estimate is wrong, unless it is more than any light could give.
+ */
 #ifndef ATTIQ_MONITOR_PHOTODIODE_WATCH_H
 #define ATTIQ_MONITOR_PHOTODIODE_WATCH_H
 

@@ -1,4 +1,5 @@
-/* The sensors by number, vectors first, then trackers, then the photodiodes as one; and sets of them with a bit for each. */
+/* The sensors by number, vectors first, then trackers, then the photodiodes as one; and sets of
+ * them with a bit for each. */
 #ifndef ATTIQ_MONITOR_SENSORS_H
 #define ATTIQ_MONITOR_SENSORS_H
 

@@ -32,8 +32,8 @@ static void forget_fixes(attiq_orbit *orbit)
     attiq_rival_drop(orbit);
 }
 
-/* Whether the fixes so far have moved as a spacecraft does, so that the orbit may overrule the next.
- * Where they scatter widely, it does so only for one that it has refused. */
+/* Whether the fixes so far have moved as a spacecraft does, so that the orbit may overrule the
+ * next. Where they scatter widely, it does so only for one that it has refused. */
 static bool may_overrule(const attiq_track *track, bool is_refused)
 {
     const attiq_track_noise *const noise = &track->noise;
@@ -157,5 +157,23 @@ void attiq_place_body(attiq_runner *runner, const attiq_row *row, row_place plac
     if (is_usable(row, ATTIQ_POSITION_BIT)) {
         (void)attiq_add_position(&runner->estimator, row->time, row->position);
     }
+}
+#endif
+
+#if ATTIQ_WITH_PHOTODIODES
+void attiq_add_placed_scan(attiq_runner *runner, const attiq_row *row, row_place place)
+{
+    const bool has_fix = (place != BY_ORBIT) && is_usable(row, ATTIQ_FIX_BIT);
+    const bool has_position = has_fix || is_usable(row, ATTIQ_POSITION_BIT);
+    attiq_scan scan = row->scan;
+    scan.time = row->time;
+    scan.position = has_position ? row->position : vec3_all(REAL(0));
+#if ATTIQ_WITH_ORBIT
+    if (!has_position) {
+        (void)attiq_add_photodiodes_in_orbit(&runner->estimator, &runner->orbit, &scan);
+        return;
+    }
+#endif
+    (void)attiq_add_photodiodes(&runner->estimator, &scan);
 }
 #endif

@@ -22,6 +22,11 @@ row_place attiq_take_fix(attiq_runner *runner, const attiq_row *row);
 void attiq_add_placed_vector(attiq_runner *runner, const attiq_row *row, row_place place,
                              uint32_t vector);
 
+#if ATTIQ_WITH_PHOTODIODES
+#define attiq_add_placed_scan ATTIQ_NAME(add_placed_scan)
+void attiq_add_placed_scan(attiq_runner *runner, const attiq_row *row, row_place place);
+#endif
+
 /* Tells the body's model where it is. */
 #define attiq_place_body ATTIQ_NAME(place_body)
 void attiq_place_body(attiq_runner *runner, const attiq_row *row, row_place place);

@@ -92,6 +92,11 @@ static void add_measurements(attiq_runner *runner, const attiq_row *row, row_pla
             add_row_vector(runner, row, place, i);
         }
     }
+#if ATTIQ_WITH_PHOTODIODES
+    if (row->scan.present != 0U) {
+        attiq_add_placed_scan(runner, row, place);
+    }
+#endif
 }
 
 /* A row for which the gyro is overdue would otherwise have the attitude of an earlier time. */

@@ -16,7 +16,8 @@ static attiq_real largest_calibration_sigma(const attiq_photodiode_array *array)
 {
     attiq_real largest = REAL(0);
     for (uint32_t i = 0U; i < PHOTODIODES; i++) {
-        largest = is_fitted(&array->each[i]) ? real_max(array->each[i].calibration_sigma, largest) : largest;
+        largest = is_fitted(&array->each[i]) ? real_max(array->each[i].calibration_sigma, largest)
+                                             : largest;
     }
     return largest;
 }
@@ -26,7 +27,8 @@ static attiq_real prior_sigma(const attiq_settings *settings, uint32_t block)
 {
 #if ATTIQ_WITH_PHOTODIODES
     if (block == BLOCK_ALBEDO) {
-        return has_photodiodes(settings) ? real_max(settings->photodiodes.albedo_sigma, REAL(1e-6)) : REAL(0);
+        return has_photodiodes(settings) ? real_max(settings->photodiodes.albedo_sigma, REAL(1e-6))
+                                         : REAL(0);
     }
     if (block == BLOCK_NORMALS) {
         return largest_calibration_sigma(&settings->photodiodes);

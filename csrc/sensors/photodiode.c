@@ -20,14 +20,15 @@
 /* Of a cosine: this much, and three sigmas, from the edge of the field of view. */
 #define EDGE_MARGIN REAL(0.02)
 
-/* With no edge but the horizon, the mean of max(cosine, 0) over the estimate's doubt is about a ramp
- * that is rounded over so many sigmas. That serves up to the second figure. */
+/* With no edge but the horizon, the mean of max(cosine, 0) over the estimate's doubt is about a
+ * ramp that is rounded over so many sigmas. That serves up to the second figure. */
 #define ROUNDING_SIGMAS REAL(1.6)
 #define WIDEST_ROUNDED REAL(0.1)
 
 static attiq_real variance_along(const scene *seen, attiq_vec3 slope)
 {
-    const attiq_real own = vec3_dot(slope, mat3_apply(&seen->estimator->covariance.attitude, slope));
+    const attiq_real own =
+        vec3_dot(slope, mat3_apply(&seen->estimator->covariance.attitude, slope));
     return real_abs(own) + ((seen->since.variance + seen->mounting_variance) * vec3_square(slope));
 }
 
@@ -49,15 +50,18 @@ static void model_earthshine(const scene *seen, const photocurrent *read, photod
     const sloped view = attiq_view_factor(sky, cosine);
     const attiq_real cut = model->edge * model->edge;
     const attiq_real lit = sky->lit * (REAL(1) - cut);
-    const attiq_vec3 by_tilt = vec3_flush(vec3_scale(level, real_flush((albedo * lit) * view.slope)));
+    const attiq_vec3 by_tilt =
+        vec3_flush(vec3_scale(level, real_flush((albedo * lit) * view.slope)));
     const attiq_real by_albedo = real_flush(lit * view.value);
     const attiq_real missed = CLOUD_SIGMA * (sky->lit + AFTERGLOW);
     const attiq_real astray = attiq_variance_across(seen, sky->down);
     const attiq_real swing = real_flush((EARTH_SLOPE * albedo) * sky->lit);
     model->by_clouds = vec3_flush(vec3_add_scaled(by_tilt, sky->down, by_albedo));
     model->by_turn = vec3_flush(vec3_cross(by_tilt, sky->down));
-    model->direct = read->share - ((albedo * by_albedo) + vec3_dot(by_tilt, seen->estimator->light.clouds));
-    model->lasting = real_flush(((missed * missed) + real_flush(cut * swing) * (cut * swing)) * view.value);
+    model->direct =
+        read->share - ((albedo * by_albedo) + vec3_dot(by_tilt, seen->estimator->light.clouds));
+    model->lasting =
+        real_flush(((missed * missed) + real_flush(cut * swing) * (cut * swing)) * view.value);
     model->curved = real_flush(real_flush(swing * astray) * real_flush(swing * astray));
     model->predicted = real_flush(seen->cloud_variance * vec3_square(model->by_clouds));
     model->unsure = (model->predicted + model->lasting) + real_flush((swing * swing) * astray);
@@ -118,10 +122,11 @@ void attiq_observe_photodiode(const scene *seen, const photodiode_model *model,
 {
     const attiq_estimator *const estimator = seen->estimator;
     const attiq_learnt *const learnt = &estimator->learnt;
-    const attiq_real samples = real_max(LASTING_TIME / real_max(seen->interval, REAL(1e-3)), REAL(1));
+    const attiq_real samples =
+        real_max(LASTING_TIME / real_max(seen->interval, REAL(1e-3)), REAL(1));
     const attiq_real slope = vec3_square(model->by_turn);
-    const attiq_real aside = (seen->cloud_variance * vec3_square(model->by_clouds)) +
-                             (seen->mounting_variance * slope);
+    const attiq_real aside =
+        (seen->cloud_variance * vec3_square(model->by_clouds)) + (seen->mounting_variance * slope);
     const attiq_real lasting = model->lasting + (learnt->is_open ? REAL(0) : aside);
     linear_row *const row = &measurement->row[0];
     set_rotation(measurement, quat_identity(), 0U);
@@ -131,13 +136,13 @@ void attiq_observe_photodiode(const scene *seen, const photodiode_model *model,
     row->variance = (model->white + (seen->since.variance * slope)) +
                     ((samples * lasting) + (CURVED_SAMPLES * model->curved));
     if (learnt->is_open && has_block(estimator->blocks, BLOCK_NORMALS)) {
-        const uint32_t first =
-            attiq_reach_block(learnt, BLOCK_NORMALS, measurement);
+        const uint32_t first = attiq_reach_block(learnt, BLOCK_NORMALS, measurement);
         vec3_into(&row->h.at[first],
                   quat_rotate_back(attitude_then(estimator, &seen->since), model->by_turn));
     }
     if (learnt->is_open) {
-        vec3_into(&row->h.at[attiq_reach_block(learnt, BLOCK_ALBEDO, measurement)], model->by_clouds);
+        vec3_into(&row->h.at[attiq_reach_block(learnt, BLOCK_ALBEDO, measurement)],
+                  model->by_clouds);
     }
 }
 #endif

@@ -56,8 +56,9 @@ static bool conclude(const normal_equations *sums, attiq_vec3 sun, sun_fit *fit)
     }
     fit->direction = vec3_flush(vec3_unit(sun));
     const attiq_vec3 across = vec3_flush(vec3_perpendicular(fit->direction));
-    fit->variance = variance_about(&sums->information, across) +
-                    variance_about(&sums->information, vec3_flush(vec3_cross(fit->direction, across)));
+    fit->variance =
+        variance_about(&sums->information, across) +
+        variance_about(&sums->information, vec3_flush(vec3_cross(fit->direction, across)));
     return (fit->variance + fit->unseen) < COARSEST;
 }
 

@@ -23,8 +23,8 @@ class Board:
     emulator_package: str = ""
     max_states: int | None = None
     """For a board whose RAM cannot hold the library's default."""
-    has_orbit: bool = True
-    """False for one whose RAM cannot hold that too."""
+    without: str = ""
+    """The parts that its RAM cannot hold too."""
 
     @property
     def name(self) -> str:

@@ -32,8 +32,9 @@ def build_firmware(board: Board, precision: str = "f32", flags: Sequence[str] = 
     own = f"{_COMPILE} {_SECTIONS} -DATTIQ_PRECISION={bits}".split()
     if board.max_states and not any("ATTIQ_MAX_STATES" in flag for flag in flags):
         own.append(f"-DATTIQ_MAX_STATES={board.max_states}")
-    if not board.has_orbit and not any("ATTIQ_WITH_ORBIT" in flag for flag in flags):
-        own.append("-DATTIQ_WITH_ORBIT=0")
+    for part in board.without.upper().split():
+        if not any(f"ATTIQ_WITH_{part}" in flag for flag in flags):
+            own.append(f"-DATTIQ_WITH_{part}=0")
     compiler = [*board.compiler_command(), *own, *flags]
     cache = _cache()
     firmware = cache / f"{board.name}-{precision}-{_fingerprint(board, compiler)}.elf"

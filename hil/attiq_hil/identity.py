@@ -28,6 +28,7 @@ class Feature(IntFlag):
     DYNAMICS = 0x01
     RATE_SIGMA = 0x02
     ORBIT = 0x04
+    PHOTODIODES = 0x08
 
 
 @dataclass(frozen=True)

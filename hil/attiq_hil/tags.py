@@ -16,6 +16,7 @@ from attiq.engines.engine import (
     DIPOLE_SLOT,
     FIX_SLOT,
     GYRO_SLOT,
+    PHOTODIODE_SLOT,
     POSITION_SLOT,
     VELOCITY_SLOT,
     WHEELS_SLOT,
@@ -39,6 +40,8 @@ class Tag(IntEnum):
     TRACKER_SIGMA = 0x09
     FIX = 0x0A
     VELOCITY = 0x0B
+    PHOTODIODE = 0x0C
+    PHOTODIODE_SIGMA = 0x0D
 
     ESTIMATE = 0x81
     TICKS = 0x82
@@ -49,6 +52,7 @@ class Tag(IntEnum):
     VECTOR_REPORT = 0x87
     TRACKER_REPORT = 0x88
     RATE_SIGMA = 0x89
+    PHOTODIODE_REPORT = 0x8A
 
 
 _ONE_OF_A_KIND = {
@@ -110,7 +114,9 @@ def outputs_of(records: Records, ticks: NDArray[np.uint32]) -> list[Output]:
         (Tag.COVARIANCE, 0): records.covariance,
     }
     for slot, reports in sorted(records.report.items()):
-        arrays[_sensor(slot, Tag.VECTOR_REPORT, Tag.TRACKER_REPORT)] = reports
+        arrays[_sensor(slot, Tag.VECTOR_REPORT, Tag.TRACKER_REPORT, Tag.PHOTODIODE_REPORT)] = (
+            reports
+        )
     arrays[Tag.RATE_SIGMA, 0] = records.rate_sigma
     return [Output(Tag.ESTIMATE, 0, records.estimate, estimate)] + [
         Output(*item, values, np.dtype((repack_fields(values.dtype), values.shape[1:])))
@@ -119,12 +125,16 @@ def outputs_of(records: Records, ticks: NDArray[np.uint32]) -> list[Output]:
     ]
 
 
-def _sensor(slot: int, vector: Tag, tracker: Tag) -> tuple[Tag, int]:
+def _sensor(slot: int, vector: Tag, tracker: Tag, photodiode: Tag) -> tuple[Tag, int]:
+    if slot >= PHOTODIODE_SLOT:
+        return photodiode, slot - PHOTODIODE_SLOT
     return (vector, slot) if slot < VECTORS else (tracker, slot - VECTORS)
 
 
 def _samples(feed: Feed, real: np.dtype[Any]) -> Iterator[Samples]:
-    tag, index = _ONE_OF_A_KIND.get(feed.slot) or _sensor(feed.slot, Tag.VECTOR, Tag.TRACKER)
+    tag, index = _ONE_OF_A_KIND.get(feed.slot) or _sensor(
+        feed.slot, Tag.VECTOR, Tag.TRACKER, Tag.PHOTODIODE
+    )
     present = np.asarray(~np.isnan(feed.measured).all(axis=1))
     never = np.zeros_like(present)
     invalid = never if feed.valid is None else present & (feed.valid[:, 0] == 0)
@@ -132,7 +142,7 @@ def _samples(feed: Feed, real: np.dtype[Any]) -> Iterator[Samples]:
     if feed.reference is not None:
         yield Samples(Tag.REFERENCE, index, _as_reals(feed.reference, real), present, never)
     if feed.sigma is not None:
-        item = _sensor(feed.slot, Tag.VECTOR_SIGMA, Tag.TRACKER_SIGMA)
+        item = _sensor(feed.slot, Tag.VECTOR_SIGMA, Tag.TRACKER_SIGMA, Tag.PHOTODIODE_SIGMA)
         is_given = present & ~np.isnan(feed.sigma[:, 0])
         yield Samples(*item, _as_reals(feed.sigma, real), is_given, never)
 

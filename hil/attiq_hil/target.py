@@ -38,6 +38,11 @@ class TargetEngine(Engine):
                 f"dynamics: remove that table, or {REFLASH}. Leave ATTIQ_WITH_DYNAMICS on, and "
                 f"give it at least {count_states(setup.core)} states"
             )
+        if setup.photodiodes and Feature.PHOTODIODES not in self.identity.features:
+            raise InputError(
+                f"the settings have photodiodes, and the firmware on {self.identity.board} has "
+                f"none: remove their tables, or {REFLASH} with ATTIQ_WITH_PHOTODIODES on"
+            )
         self.bridges = Feature.ORBIT in self.identity.features
         self.resets = 0
         self.step_time = Durations()
@@ -59,6 +64,7 @@ class TargetEngine(Engine):
     def fill(self, log: Log, records: Records) -> None:
         """Takes out of `records` what the board does not send, so the result lacks that."""
         records.calibration, records.health, records.body = {}, {}, None
+        records.albedo = None
         if Feature.RATE_SIGMA not in self.identity.features:
             records.rate_sigma = None
         ticks = np.zeros(len(log), np.uint32)

@@ -23,7 +23,8 @@ enum {
 enum {
     FEATURE_DYNAMICS = 0x01,
     FEATURE_RATE_SIGMA = 0x02,
-    FEATURE_ORBIT = 0x04
+    FEATURE_ORBIT = 0x04,
+    FEATURE_PHOTODIODES = 0x08
 };
 
 #define KIND_MASK 0x0FU
@@ -73,7 +74,8 @@ static uint32_t features(void)
 {
     return (uint32_t)FEATURE_RATE_SIGMA |
            ((ATTIQ_WITH_BODY != 0) ? (uint32_t)FEATURE_DYNAMICS : 0U) |
-           ((ATTIQ_WITH_ORBIT != 0) ? (uint32_t)FEATURE_ORBIT : 0U);
+           ((ATTIQ_WITH_ORBIT != 0) ? (uint32_t)FEATURE_ORBIT : 0U) |
+           ((ATTIQ_WITH_PHOTODIODES != 0) ? (uint32_t)FEATURE_PHOTODIODES : 0U);
 }
 
 /* The host gives the latest version that it speaks, and whether it reads the features. One of

@@ -13,6 +13,10 @@ static uint32_t count_of(uint8_t tag)
     case TAG_TRACKER_SIGMA:
     case TAG_TRACKER_REPORT:
         return ATTIQ_TRACKERS;
+    case TAG_PHOTODIODE:
+    case TAG_PHOTODIODE_SIGMA:
+    case TAG_PHOTODIODE_REPORT:
+        return ATTIQ_WITH_PHOTODIODES * ATTIQ_PHOTODIODES;
     default:
         return 1U;
     }
@@ -76,6 +80,16 @@ bool take_sample(cursor *from, item sample, attiq_row *row)
         mark(row, ATTIQ_VELOCITY_BIT, sample);
         return true;
 #endif
+#if ATTIQ_WITH_PHOTODIODES
+    case TAG_PHOTODIODE:
+        row->scan.reading[sample.index] = take_real(from);
+        row->scan.present |= 1U << sample.index;
+        row->scan.invalid |= sample.invalid ? (1U << sample.index) : 0U;
+        return true;
+    case TAG_PHOTODIODE_SIGMA:
+        row->scan.sigma[sample.index] = take_real(from);
+        return true;
+#endif
     default:
         return false;
     }
@@ -106,8 +120,10 @@ static void put_report(cursor *to, const attiq_estimator *estimator, item output
     attiq_sensor_report report = {0};
     if (output.tag == TAG_VECTOR_REPORT) {
         (void)attiq_get_vector_report(estimator, output.index, &report);
-    } else {
+    } else if (output.tag == TAG_TRACKER_REPORT) {
         (void)attiq_get_tracker_report(estimator, output.index, &report);
+    } else {
+        (void)attiq_get_photodiode_report(estimator, output.index, &report);
     }
     put_vec3(to, report.innovation);
     put_real(to, report.variance);
@@ -144,6 +160,7 @@ bool put_output(cursor *to, item output, const outcome *result)
         return true;
     case TAG_VECTOR_REPORT:
     case TAG_TRACKER_REPORT:
+    case TAG_PHOTODIODE_REPORT:
         put_report(to, estimator, output);
         return true;
     case TAG_RATE_SIGMA:

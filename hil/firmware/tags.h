@@ -17,7 +17,9 @@ enum {
     TAG_VECTOR_SIGMA = 0x08,
     TAG_TRACKER_SIGMA = 0x09,
     TAG_FIX = 0x0A,
-    TAG_VELOCITY = 0x0B
+    TAG_VELOCITY = 0x0B,
+    TAG_PHOTODIODE = 0x0C,
+    TAG_PHOTODIODE_SIGMA = 0x0D
 };
 
 enum {
@@ -29,7 +31,8 @@ enum {
     TAG_COVARIANCE = 0x86,
     TAG_VECTOR_REPORT = 0x87,
     TAG_TRACKER_REPORT = 0x88,
-    TAG_RATE_SIGMA = 0x89
+    TAG_RATE_SIGMA = 0x89,
+    TAG_PHOTODIODE_REPORT = 0x8A
 };
 
 /* A kind of sample or of output, and which sensor of that kind it concerns. */

@@ -20,10 +20,19 @@ def width_of(name: str) -> int:
     return 4 if name.endswith("_q") else 1 if name.endswith("_valid") or name == "scored" else 3
 
 
+def photodiode_names(widths: Mapping[str, int]) -> list[str]:
+    return _scalar_names(widths, "_light")
+
+
 def sigma_names(widths: Mapping[str, int]) -> list[str]:
-    """The sensors whose samples bring sigmas. With three columns, such a series is a direction."""
-    scalars = (name for name, width in widths.items() if width == 1 and name.endswith("_sigma"))
-    return sorted(name.removesuffix("_sigma") for name in scalars)
+    """The sensors whose samples bring sigmas."""
+    return _scalar_names(widths, "_sigma")
+
+
+def _scalar_names(widths: Mapping[str, int], suffix: str) -> list[str]:
+    """With three columns, a series of such a name is a direction."""
+    scalars = (name for name, width in widths.items() if width == 1 and name.endswith(suffix))
+    return sorted(name.removesuffix(suffix) for name in scalars)
 
 
 def actuator_names(widths: Mapping[str, int]) -> list[str]:
@@ -67,6 +76,7 @@ class Log:
     | `accel`, `mag`, `sun`, any `NAME` | 3     | a vector measured in the body                |
     | `NAME_ref`                        | 3     | the same vector in the reference frame       |
     | `NAME_q`                          | 4     | a star tracker's attitude                    |
+    | `NAME_light`                      | 1     | a photodiode's reading                       |
     | `NAME_valid`                      | 1     | 0 marks that sensor's sample as invalid      |
     | `NAME_sigma`                      | 1     | that sample's noise, in place of the setting |
     | `pos`                             | 3     | a fix of the position in GCRF                |
@@ -97,8 +107,8 @@ class Log:
             series = {name: as_floats(name, values) for name, values in self.series.items()}
             object.__setattr__(self, "series", series)
         for name, values in self.series.items():
-            is_sigma = name.endswith("_sigma") and _shape(values)[1:] != (3,)
-            width = 1 if is_sigma else width_of(name)
+            is_scalar = name.endswith(("_sigma", "_light")) and _shape(values)[1:] != (3,)
+            width = 1 if is_scalar else width_of(name)
             if _shape(values) != (len(self.time), width):
                 raise InputError(
                     f"{name} must have the shape {(len(self.time), width)}, not {_shape(values)}"
@@ -127,6 +137,16 @@ class Log:
     @property
     def tracker_names(self) -> list[str]:
         return tracker_names(self.widths)
+
+    @property
+    def photodiode_names(self) -> list[str]:
+        return photodiode_names(self.widths)
+
+    @property
+    def measurements(self) -> list[str]:
+        """The series of the sensors that can show the attitude."""
+        trackers = (f"{name}_q" for name in self.tracker_names)
+        return [*self.vector_names, *trackers, *(f"{name}_light" for name in self.photodiode_names)]
 
     def has_sample(self, name: str) -> Mask:
         """Which rows hold a sample of a series."""

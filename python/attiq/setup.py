@@ -10,8 +10,17 @@ from attiq.core.arrays import Floats
 from attiq.core.codes import FilterKind, Role
 from attiq.core.errors import InputError, chosen
 from attiq.core.time import EARLIEST
-from attiq.core.types import PRECISIONS, TRACKERS, VECTORS, RealType
-from attiq.log import Log, actuator_names, has_velocity, sigma_names, tracker_names, vector_names
+from attiq.core.types import PHOTODIODES, PRECISIONS, TRACKERS, VECTORS, RealType
+from attiq.log import (
+    ACTUATORS,
+    Log,
+    actuator_names,
+    has_velocity,
+    photodiode_names,
+    sigma_names,
+    tracker_names,
+    vector_names,
+)
 from attiq.settings import Settings
 from attiq.settings.blocks import BLOCK_MOTION, blocks_of, blocks_of_sensor, has_block
 from attiq.settings.declaration import filled
@@ -56,6 +65,10 @@ class Setup:
         return "body" in self.settings.tables
 
     @property
+    def photodiodes(self) -> tuple[str, ...]:
+        return tuple(sorted(self.settings.table("photodiode")))
+
+    @property
     def has_wheels(self) -> bool:
         """Whether the body's model waits for their samples."""
         return self.has_body and self.core.body.has_wheels and "wheels" not in self.slots
@@ -63,7 +76,7 @@ class Setup:
     @property
     def has_orbital_sensors(self) -> bool:
         """Any whose reference comes from the on-board models."""
-        return any(role in _IN_ORBIT.values() for role in self.roles.values())
+        return bool(self.photodiodes) or any(r in _IN_ORBIT.values() for r in self.roles.values())
 
     @property
     def uses_orbit(self) -> bool:
@@ -125,6 +138,15 @@ class Setup:
         front = ahrs_save_settings(self.ahrs) if uses_front_end(self.core) else b""
         return front + save_settings(self.core)
 
+    def series_of(self, name: str) -> str:
+        """The key of a sensor's samples in a log."""
+        return name + ("_q" if name in self.trackers else "_light" * (name in self.photodiodes))
+
+    def table_of(self, name: str) -> str:
+        """The group of tables in the settings that holds a sensor's."""
+        groups = {"tracker": self.trackers, "photodiode": self.photodiodes}
+        return next((group for group, names in groups.items() if name in names), "vector")
+
     def velocities(self, log: Log) -> Floats | None:
         """Those of the log's fixes. One that is not finite is none, and spoils no position."""
         if not has_velocity(log.widths) or "vel" in self.roles:
@@ -134,12 +156,15 @@ class Setup:
         return np.where(is_usable, log.series["vel"], np.nan)
 
     def takes_sigmas(self, name: str) -> bool:
-        return name in self.slots and self.roles.get(name) not in _ON_EARTH.values()
+        is_sensor = name in self.slots or name in self.photodiodes
+        return is_sensor and self.roles.get(name) not in _ON_EARTH.values()
 
     def noise_setting(self, name: str) -> tuple[str, float]:
         """The key and the value that a sample's own sigma stands in place of."""
         if name in self.trackers:
             return "sigma", float(min(self.core.tracker[self.trackers.index(name)].sigma))
+        if name in self.photodiodes:
+            return "sigma", float(self.core.photodiodes.each[self.photodiodes.index(name)].sigma)
         vector = self.core.vector[self.slots[name]]
         return ("noise", float(vector.noise)) if vector.noise else ("sigma", float(vector.sigma))
 
@@ -175,7 +200,9 @@ def plan(
     actuators = tuple(name for name in actuator_names(series) if name not in roles)
     trackers = tuple(sorted({*tracker_names(series), *settings.table("tracker")}))
     notes += _body_notes(settings, actuators, "pos" in series)
+    notes += _photodiode_notes(series, settings)
     _check_sensors(kind, series, roles, trackers)
+    _check_photodiodes(settings, {*roles, *trackers})
     enabled = (name for name in series if settings.table("vector", name).get("enabled", True))
     _check_front_end({name: roles[name] for name in enabled if name in roles})
     on_earth = any(role in _ON_EARTH.values() for name, role in roles.items() if name in series)
@@ -206,7 +233,7 @@ def _sigma_notes(setup: Setup, sensors: list[str]) -> list[str]:
         is_stated = "sigma" in setup.settings.table("vector", name)
         if not setup.takes_sigmas(name):
             notes.append(
-                f"{name}_sigma is not used: only a tracker, or a direction in space, has one"
+                f"{name}_sigma is not used: only a tracker, a photodiode or a direction in space has one"
             )
         elif is_field and not is_stated and setup.noise_setting(name)[0] == "sigma":
             notes.append(f"{name}_sigma is taken in rad, since this run has no `noise` for {name}")
@@ -241,6 +268,34 @@ def _body_notes(settings: Settings, actuators: tuple[str, ...], has_position: bo
             "wheels_y and wheels_z), or remove has_wheels"
         )
     return notes
+
+
+def _photodiode_notes(series: Mapping[str, int], settings: Settings) -> list[str]:
+    fed, described = photodiode_names(series), settings.table("photodiode")
+    notes = [
+        f"the settings have [photodiode.{name}], but the log has no {name}_light"
+        for name in described
+        if name not in fed
+    ]
+    if unused := [name for name in fed if name not in described]:
+        notes.append(
+            f"{', '.join(f'{name}_light' for name in unused)} cannot be used without a normal: "
+            f"give it under [photodiode.{unused[0]}], or let `attiq calibrate` find it"
+        )
+    if described and "pos" not in series:
+        notes.append(
+            "the photodiodes have no position, so the Earth's light counts as noise: give an orbit "
+            "(--tle, or pos_x, pos_y and pos_z)"
+        )
+    return notes
+
+
+def _check_photodiodes(settings: Settings, others: set[str]) -> None:
+    names = settings.table("photodiode")
+    if len(names) > PHOTODIODES:
+        raise InputError(f"at most {PHOTODIODES} photodiodes can be used, not {', '.join(names)}")
+    if shared := names.keys() & {*others, *ACTUATORS, "gyro", "pos", "vel"}:
+        raise InputError(f"{min(shared)} cannot name a photodiode: that name is taken")
 
 
 def _roles(

@@ -19,6 +19,7 @@ from attiq.sim.sensors import World
 
 from .mekf import transposed
 from .yardstick_dynamics import RigidBody
+from .yardstick_light import Photodiodes
 from .yardstick_models import Direction, Gyro, Layout, State, Tracker, rotation_vector
 
 # Wider than the sensors' errors leave it, so that the true start tells it little. At 3° an EKF
@@ -73,6 +74,8 @@ def fly(
     )
     sensors = [Direction(layout, name, v, told.environment) for name, v in told.vector.items()]
     sensors += [Tracker(layout, name, tracker) for name, tracker in told.tracker.items()]
+    if told.photodiode:
+        sensors.append(Photodiodes(layout, told))
 
     def truth(row):
         return transposed(Rotation.from_quat(series["true_q"][row]).as_matrix())
@@ -100,13 +103,15 @@ def _stacked(runs, with_dynamics, rival):
     """Each series by row, run and component. Rows are at the gyro's times."""
     series = {}
     for place, (scenario, seed) in enumerate(runs):
-        assert not any(sensor.delay for sensor in scenario.sensors), "the yardstick knows no delays"
+        delayed = [*scenario.vector.values(), *scenario.tracker.values()]
+        assert not any(sensor.delay for sensor in delayed), "the yardstick knows no delays"
         flight = simulate(scenario, seed)
         assert np.allclose(np.diff(flight.seconds), scenario.gyro.interval), "sample with the gyro"
         if rival:
             rival(flight)
         sky = World(scenario, seed).sky
         more = _references(flight, sky) | (_for_dynamics(flight, sky) if with_dynamics else {})
+        more |= _for_photodiodes(flight, sky) if scenario.photodiode else {}
         for name, values in {**flight.log.series, **more}.items():
             if name not in series:
                 series[name] = np.full((len(values), len(runs), values.shape[1]), np.nan)
@@ -121,6 +126,19 @@ def _references(flight, sky):
         f"{name}_ref": models[sensor.source](flight.seconds)
         for name, sensor in flight.scenario.vector.items()
         if f"{name}_ref" not in flight.log.series
+    }
+
+
+def _for_photodiodes(flight, sky):
+    sun, is_lit = sky.sun(flight.seconds)
+    shares = [
+        (flight.log.series[f"{name}_light"] - own.offset) / own.full_scale
+        for name, own in flight.scenario.photodiode.items()
+    ]
+    return {
+        "light": np.where(is_lit[:, None], np.hstack(shares), np.nan),
+        "to_sun": sun,
+        "up": sky.position(flight.seconds) / flight.scenario.orbit.radius,
     }
 
 

@@ -10,6 +10,7 @@ from .yardstick_models import times
 ALBEDO, ALBEDO_SIGMA, ALBEDO_TIME = 0.3, 0.1, 300.0
 GRAZING, CLOUDS, TWILIGHT = 0.1, 0.3, 0.1
 UNUSED = 1e12
+EARTH_RADIUS = 6378137.0
 
 
 def view_factor(limb):
@@ -31,8 +32,10 @@ class Photodiodes:
 
     series, needs = "light", ("light", "to_sun", "up")
 
-    def __init__(self, layout, normals, sigma, limb):
-        self._normals, self._sigma, self._view = np.array(normals), sigma, view_factor(limb)
+    def __init__(self, layout, scenario):
+        self._normals = np.array([own.normal for own in scenario.photodiode.values()])
+        self._sigma = np.array([own.sigma for own in scenario.photodiode.values()])
+        self._view = view_factor(np.arcsin(EARTH_RADIUS / scenario.orbit.radius))
         layout.learn("albedo", 1, ALBEDO_SIGMA, time=ALBEDO_TIME)
 
     def compare(self, state, samples):

@@ -23,9 +23,12 @@ typedef struct {
 } attiq_tracker_sample;
 
 /* The capacity and the parts change the state's size, so a mix-up must fail to link too. */
-#define ATTIQ_PASTED_NAME(name, a, b, c, d) ATTIQ_NAME(name##a##_body##b##_photodiodes##c##_study##d)
+#define ATTIQ_PASTED_NAME(name, a, b, c, d)                                                        \
+    ATTIQ_NAME(name##a##_body##b##_photodiodes##c##_study##d)
 #define ATTIQ_SIZED_NAME(name, a, b, c, d) ATTIQ_PASTED_NAME(name, a, b, c, d)
-#define attiq_start ATTIQ_SIZED_NAME(start_, ATTIQ_MAX_STATES, ATTIQ_WITH_BODY, ATTIQ_WITH_PHOTODIODES, ATTIQ_WITH_STUDY)
+#define attiq_start                                                                                \
+    ATTIQ_SIZED_NAME(start_, ATTIQ_MAX_STATES, ATTIQ_WITH_BODY, ATTIQ_WITH_PHOTODIODES,            \
+                     ATTIQ_WITH_STUDY)
 
 /* The estimator reads `settings` for as long as it runs. Call no other function unless this one
  * returned ATTIQ_OK. */

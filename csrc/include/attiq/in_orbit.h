@@ -6,6 +6,7 @@
 
 #include "attiq/estimator.h"
 #include "attiq/orbit.h"
+#include "attiq/photodiodes.h"
 
 /* As attiq_orbit_add_fix. A refusal also raises ATTIQ_FLAG_POSITION. */
 #define attiq_add_fix ATTIQ_NAME(add_fix)
@@ -20,6 +21,11 @@ ATTIQ_API attiq_status attiq_add_fix(attiq_estimator *estimator, attiq_orbit *or
 ATTIQ_API attiq_status attiq_add_vector_in_orbit(attiq_estimator *estimator, attiq_orbit *orbit,
                                                  uint32_t vector, const attiq_vector_sample *sample,
                                                  attiq_real sigma);
+
+/* As attiq_add_photodiodes, with the orbit's position in place of the scan's. */
+#define attiq_add_photodiodes_in_orbit ATTIQ_NAME(add_photodiodes_in_orbit)
+ATTIQ_API attiq_status attiq_add_photodiodes_in_orbit(attiq_estimator *estimator,
+                                                      attiq_orbit *orbit, const attiq_scan *scan);
 
 /* As attiq_add_position of attiq/body.h, or ATTIQ_NO_ORBIT. */
 #define attiq_add_position_in_orbit ATTIQ_NAME(add_position_in_orbit)

@@ -21,9 +21,9 @@ typedef struct {
 } attiq_photodiode_watch;
 
 typedef struct {
-    attiq_time stamp; /* of the latest scan */
-    attiq_vec3 down;   /* at that scan */
-    attiq_vec3 clouds; /* see sensors/photodiode.h */
+    attiq_time stamp;    /* of the latest scan */
+    attiq_vec3 down;     /* at that scan */
+    attiq_vec3 clouds;   /* see sensors/photodiode.h */
     attiq_quat mounting; /* turns all the stated normals into the true ones */
     attiq_photodiode_watch watch[ATTIQ_PHOTODIODES];
 } attiq_light;

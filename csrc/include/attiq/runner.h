@@ -29,10 +29,11 @@
 #endif
 
 /* The samples that share a time stamp. They are applied in this order: wheels, gyro, fix,
- * trackers, vectors, position and dipole.
+ * trackers, vectors, photodiodes, position and dipole.
  *
- * With ATTIQ_POSITION_BIT the position is for the body's model alone. With ATTIQ_FIX_BIT it is also
- * a fix for the orbit, from which a field or Sun sample whose reference is zero gets its position.
+ * With ATTIQ_POSITION_BIT the position is for the body's model and the photodiodes. With
+ * ATTIQ_FIX_BIT it is also a fix for the orbit, from which a field or Sun sample whose reference is
+ * zero gets its position.
  */
 typedef struct {
     attiq_time time;
@@ -47,6 +48,9 @@ typedef struct {
     attiq_vec3 position;
     attiq_real sigma[ATTIQ_SENSORS]; /* the front end takes none */
     attiq_vec3 velocity;             /* of the fix */
+#if ATTIQ_WITH_PHOTODIODES
+    attiq_scan scan; /* its time and position are not read */
+#endif
 } attiq_row;
 
 /* It points into itself: do not copy it. */

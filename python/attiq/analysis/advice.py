@@ -23,6 +23,8 @@ REASONS = {
     Cause.OUTRANKED: "a sensor that outranks it contradicts it",
     Cause.DISPUTED: "it is contradicted, and nothing shows who is right",
     Cause.SILENT: "it gave no samples",
+    Cause.DARK: "it reads less light than falls on it",
+    Cause.SATURATED: "it reads more than any light there could give",
 }
 GYRO_REASONS = REASONS | {
     Cause.WILD: "its rate has spikes",
@@ -59,10 +61,11 @@ def health_warnings(tally: HealthTally) -> Iterator[str]:
             if trouble.seconds >= 0.01 * tally.seconds
             else f"{trouble.seconds:,.0f} s"
         )
+        size = _size(cause, trouble, name in tally.setup.photodiodes)
         subject = "the wheels were" if _is_wheels(tally.setup, name) else f"{name} was"
         yield (
             f"{subject} {_treatment(trouble)} for {extent}, first at {trouble.first:,.0f} s: "
-            f"{reason(tally.setup, name, cause)}{_size(cause, trouble)}; {advice}"
+            f"{reason(tally.setup, name, cause)}{size}; {advice}"
         )
     if (share := tally.bad_positions) and all(cause != Cause.POSITION for _, cause, _ in found):
         yield (
@@ -82,9 +85,13 @@ def _treatment(trouble: Trouble) -> str:
     return "dropped" if dropped >= 0.9 else "down-weighted"
 
 
-def _size(cause: Cause, trouble: Trouble) -> str:
+def _size(cause: Cause, trouble: Trouble, is_photodiode: bool) -> str:
     if cause == Cause.NOISY:
         return f" ({trouble.noise:.1f} times)"
+    if is_photodiode:
+        return (
+            f" (by about {trouble.error:.0%} of its full scale)" if cause in DISAGREEMENTS else ""
+        )
     is_turned = cause in DISAGREEMENTS and trouble.error > 0
     return f" (by about {_figure(math.degrees(trouble.error))}°)" if is_turned else ""
 
@@ -94,7 +101,9 @@ def _advice(setup: Setup, name: str, cause: Cause, trouble: Trouble) -> str:
         return _for_gyro(setup, cause, trouble)
     if _is_wheels(setup, name):
         return _for_wheels(setup, cause)
-    table = f"[{'tracker' if name in setup.trackers else 'vector'}.{name}]"
+    table = f"[{setup.table_of(name)}.{name}]"
+    if name in setup.photodiodes and cause != Cause.NOISY:
+        return _for_photodiode(table, cause)
     if cause in (Cause.FROZEN, Cause.WILD):
         return (
             f"check the sensor, and mark such samples invalid or set enabled = false under {table}"
@@ -110,6 +119,16 @@ def _advice(setup: Setup, name: str, cause: Cause, trouble: Trouble) -> str:
         return f"run `attiq calibrate`{f', or under {table} {learning}' if learning else ''}"
     steps = [learning or "check mounting", "check delay", *_rank_setting(setup, name, cause)]
     return f"run `attiq check`, or under {table} {', '.join(steps[:-1])}, or {steps[-1]}"
+
+
+def _for_photodiode(table: str, cause: Cause) -> str:
+    if cause in (Cause.FROZEN, Cause.WILD):
+        return "check the sensor, and mark such samples invalid"
+    if cause == Cause.SATURATED:
+        return f"check the sensor, and full_scale and offset under {table}"
+    if cause == Cause.DARK:
+        return f"it may be dead or shadowed; if not, run `attiq calibrate` or set field_of_view under {table}"
+    return f"run `attiq calibrate`, or raise calibration_sigma under {table}"
 
 
 def _for_wheels(setup: Setup, cause: Cause) -> str:
@@ -149,8 +168,7 @@ def _for_gyro(setup: Setup, cause: Cause, trouble: Trouble) -> str:
 def _noise_setting(setup: Setup, name: str, factor: float) -> str:
     if name in setup.trackers:
         return f"sigma = {_times(setup.core.tracker[setup.trackers.index(name)].sigma, factor)}"
-    vector = setup.core.vector[setup.slots[name]]
-    key, stated = ("noise", vector.noise) if vector.noise else ("sigma", vector.sigma)
+    key, stated = setup.noise_setting(name)
     return f"{key} = {_times([stated], factor)}"
 
 

@@ -32,8 +32,7 @@ class Complaints:
         raised = flags[flags != 0]
         self.flags.update({flag: int(np.count_nonzero(raised & int(flag))) for flag in EVENTS})
         self._doubtful += int(np.count_nonzero(raised & int(_DOUBTFUL)))
-        sensors = [*log.vector_names, *(f"{name}_q" for name in log.tracker_names)]
-        counts = (np.count_nonzero(~np.isnan(log.series[name][:, 0])) for name in sensors)
+        counts = (np.count_nonzero(~np.isnan(log.series[name][:, 0])) for name in log.measurements)
         self._measurements += int(max(counts, default=0))
 
     @property

@@ -83,7 +83,7 @@ class HealthTally:
 
     def lasting(self) -> Iterator[tuple[str, Cause, Trouble]]:
         """Of each sensor whose trouble is not brief: the main cause, and any other that lasts."""
-        for name in dict.fromkeys((*self.setup.slots, "gyro", "wheels")):
+        for name in dict.fromkeys((*self.setup.slots, *self.setup.photodiodes, "gyro", "wheels")):
             troubles = _by_remedy(self._troubles[name])
             if self._lasts(sum(troubles.values(), Trouble())):
                 main, *others = sorted(troubles, key=lambda cause: -troubles[cause].seconds)
@@ -111,7 +111,7 @@ class HealthTally:
         return np.asarray(seconds)
 
     def _has_sample(self, log: Log, name: str) -> Mask:
-        measured = log.series.get(f"{name}_q" if name in self.setup.trackers else name)
+        measured = log.series.get(self.setup.series_of(name))
         if measured is None:
             return np.zeros(len(log), np.bool_)
         has_sample, valid = ~np.isnan(measured[:, 0]), log.series.get(f"{name}_valid")
@@ -152,7 +152,8 @@ def watched(setup: Setup, result: Result) -> dict[str, Health]:
 
 def sensor_flags(setup: Setup) -> dict[Flag, str]:
     """The sensor of which each of these flags says that it is down-weighted or dropped."""
-    return {Flag(Flag.VECTOR_0 << slot): name for name, slot in setup.slots.items()}
+    flags = {Flag(Flag.VECTOR_0 << slot): name for name, slot in setup.slots.items()}
+    return flags | ({Flag.PHOTODIODES: "a photodiode"} if setup.photodiodes else {})
 
 
 def use_label(use: Use) -> str:

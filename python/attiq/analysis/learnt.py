@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from attiq.core.arrays import Floats, Reals
-from attiq.core.result import Learnt, LearntBody
+from attiq.core.result import Learnt, LearntBody, Result
 from attiq.engines.calibration import gain_of
 from attiq.setup import Setup
 
@@ -55,6 +55,12 @@ def body_blocks(setup: Setup, body: LearntBody | None) -> Iterator[Block]:
         yield Block("body", "inertia", "kg m²", INERTIA_ELEMENTS, value, sigma)
     if "dipole" in setup.learns_of_body:
         yield Block("body", "dipole", "A m²", tuple("xyz"), body.dipole, body.dipole_sigma)
+
+
+def albedo_blocks(result: Result) -> Iterator[Block]:
+    if result.albedo is not None and result.albedo_sigma is not None:
+        value, sigma = result.albedo[:, None], result.albedo_sigma[:, None]
+        yield Block("Earth", "albedo", "", ("albedo",), value, sigma)
 
 
 def _turn(setup: Setup, name: str, learnt: Learnt) -> Floats:

@@ -95,7 +95,7 @@ def _with_neighbours(rows: Rows, others: Rows) -> tuple[Rows, Rows, Rows]:
 
 def rows_without_samples(log: Log) -> Rows:
     """Those that hold only truth, in a log that has sensors."""
-    sensors = [*log.vector_names, *(f"{name}_q" for name in log.tracker_names)]
+    sensors = log.measurements
     is_alone = ~log.has_sample("gyro") & (bool(sensors) or "gyro" in log.series)
     for name in sensors if is_alone.any() else ():
         is_alone &= ~log.has_sample(name)

@@ -21,6 +21,7 @@ def log_of_arrays(
     trackers: Mapping[str, ArrayLike] | None,
     valid: Mapping[str, ArrayLike] | None,
     sigmas: Mapping[str, ArrayLike] | None,
+    photodiodes: Mapping[str, ArrayLike] | None,
 ) -> Log:
     """`plain` holds the series that have an argument of their own, by their key in a log."""
     stamps = nanoseconds(time)
@@ -39,17 +40,25 @@ def log_of_arrays(
         if name in ("true", "gyro"):
             raise InputError(f"trackers cannot hold {name!r}: that name is taken")
         series[f"{name}_q"] = shaped(f"trackers[{name!r}]", attitudes, rows, 4)
+    for name, readings in by_name("photodiodes", photodiodes).items():
+        if _has_sensor(series, name):
+            raise InputError(f"photodiodes cannot hold {name!r}: that name is taken")
+        series[f"{name}_light"] = shaped(f"photodiodes[{name!r}]", readings, rows)[:, None]
     for name, marks in by_name("valid", valid).items():
-        if name not in series and f"{name}_q" not in series:
+        if not _has_sensor(series, name):
             raise InputError(f"valid names {name!r}, but no such sensor was given")
         series[f"{name}_valid"] = shaped(f"valid[{name!r}]", marks, rows)[:, None]
     for name, values in by_name("sigmas", sigmas).items():
-        if name not in series and f"{name}_q" not in series:
+        if not _has_sensor(series, name):
             raise InputError(f"sigmas names {name!r}, but no such sensor was given")
         if f"{name}_sigma" in series:
             raise InputError(f"sigmas cannot hold {name!r}: a vector is named '{name}_sigma'")
         series[f"{name}_sigma"] = shaped(f"sigmas[{name!r}]", values, rows)[:, None]
     return Log(stamps, series)
+
+
+def _has_sensor(series: Container[str], name: str) -> bool:
+    return any(name + suffix in series for suffix in ("", "_q", "_light"))
 
 
 def check_actuators(log: Log, vectors: Container[str], directions: Container[str]) -> None:

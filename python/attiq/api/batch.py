@@ -30,6 +30,7 @@ def estimate(
     *,
     vectors: Vectors | None = None,
     trackers: Mapping[str, ArrayLike] | None = None,
+    photodiodes: Mapping[str, ArrayLike] | None = None,
     position: ArrayLike | None = None,
     velocity: ArrayLike | None = None,
     wheels: ArrayLike | None = None,
@@ -57,6 +58,7 @@ def estimate(
         vectors: by name, (N, 3) directions in the body and their (N, 3) or (3,) references.
             Given the date, `sun` needs no reference.
         trackers: by name, (N, 4) attitudes of either sign.
+        photodiodes: by name, (N,) readings. Each needs its `normal` in the settings.
         position: (N, 3) metres in GCRF, for the on-board field and Sun models and the torques.
             Rows without one, or with one that does not fit the orbit, are bridged.
         velocity: (N, 3) m/s in GCRF, on any of the rows that have a position.
@@ -64,7 +66,8 @@ def estimate(
         dipole: (N, 3) A m²: the magnetorquers' command, held until the next. Likewise.
         valid: by sensor, "pos" or "wheels", (N,) marks; a false one has that sample not used.
         sigmas: by sensor, (N,) sigmas in place of its `noise` (µT), or else its `sigma` (rad; of
-            a tracker's three, the least). Zero or NaN means the setting.
+            a tracker's three, the least; of a photodiode, a share of its full scale). Zero or NaN
+            means the setting.
         settings: the path of a TOML file, or its tables as a dict.
         filter: "qkf", "hqf", or one of the papers' other filters.
         precision: "f32" or "f64".
@@ -80,9 +83,8 @@ def estimate(
         InputError: an argument or a setting cannot be used.
     """
     plain = {"gyro": gyro, "accel": accel, "mag": mag, "pos": position, "vel": velocity}
-    log = log_of_arrays(
-        time, plain | {"wheels": wheels, "dipole": dipole}, vectors, trackers, valid, sigmas
-    )
+    plain |= {"wheels": wheels, "dipole": dipole}
+    log = log_of_arrays(time, plain, vectors, trackers, valid, sigmas, photodiodes)
     settings = load_settings(settings)
     check_actuators(log, vectors or (), settings.table("vector"))
     return estimate_log(
@@ -175,7 +177,7 @@ def _planned(
 ) -> tuple[Log, Setup]:
     if not isinstance(log, Log):
         raise InputError(f"log must be a Log, as from attiq.read_log, not {type(log).__name__}")
-    if not (log.vector_names or log.tracker_names or "gyro" in log.series):
+    if not (log.measurements or "gyro" in log.series):
         raise InputError("there is no sensor to estimate from")
     whereabouts = Whereabouts(tle, epoch)
     setup = plan(

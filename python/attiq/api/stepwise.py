@@ -16,7 +16,7 @@ from attiq.core.errors import InputError
 from attiq.core.result import Health, Learnt, LearntBody, Result, SensorReports
 from attiq.engines import Wanted, make_engine
 from attiq.engines.calibration import upload_settings
-from attiq.log import Log, actuator_names, has_velocity
+from attiq.log import Log, actuator_names, has_velocity, photodiode_names
 from attiq.settings import Settings, SettingsSource, load_settings
 from attiq.setup import Setup, plan
 
@@ -49,6 +49,8 @@ class Estimate:
     health: Mapping[str, Health] = field(default_factory=dict)
     rate_sigma: Reals = field(default_factory=lambda: np.full(3, np.nan))
     body: LearntBody | None = None
+    albedo: float | None = None
+    albedo_sigma: float | None = None
 
 
 class Estimator:
@@ -56,7 +58,7 @@ class Estimator:
 
     Name the sensors here. `vectors` are the directions that come with references; with `orbit`,
     `mag` and the vector `sun` take theirs from the position instead. The gyro, the wheels and the
-    dipole need no naming.
+    dipole need no naming, and the settings name the photodiodes.
     """
 
     def __init__(
@@ -96,6 +98,7 @@ class Estimator:
         *,
         vectors: Mapping[str, Any] | None = None,
         trackers: Mapping[str, ArrayLike] | None = None,
+        photodiodes: Mapping[str, float] | None = None,
         position: ArrayLike | None = None,
         velocity: ArrayLike | None = None,
         wheels: ArrayLike | None = None,
@@ -113,6 +116,7 @@ class Estimator:
             {name: _row(name, values, 4) for name, values in by_name("trackers", trackers).items()},
             {name: [mark] for name, mark in by_name("valid", valid).items()},
             {name: [sigma] for name, sigma in by_name("sigmas", sigmas).items()},
+            {name: [light] for name, light in by_name("photodiodes", photodiodes).items()},
         )
         check_actuators(log, vectors or (), self._engine.setup.roles)
         self._admit(log)
@@ -140,6 +144,8 @@ class Estimator:
         """An actuator joins the run with its first sample, and so do a sensor's sigmas."""
         new = {key: width for key, width in log.widths.items() if key not in self._series}
         new = {key: width for key, width in new.items() if not key.endswith("_valid")}
+        if undescribed := photodiode_names(new):
+            raise InputError(f"the settings have no [photodiode.{undescribed[0]}] with its normal")
         if has_velocity(log.widths):
             new.pop("vel", None)
         if unknown := [key for key in new if new[key] > 1 and key not in actuator_names(new)]:
@@ -153,7 +159,9 @@ class Estimator:
                 warnings.warn(note, stacklevel=3)
 
     def _setup(self, settings: SettingsSource) -> Setup:
-        return plan(self._series, load_settings(settings), **self._choices)
+        given = load_settings(settings)
+        self._series |= {f"{name}_light": 1 for name in given.table("photodiode")}
+        return plan(self._series, given, **self._choices)
 
 
 def _names(argument: str, given: Iterable[str]) -> list[str]:
@@ -207,4 +215,5 @@ def _estimate_of(row: Result) -> Estimate:
         {name: _health_of(health) for name, health in row.health.items()},
         np.ravel(row.rate_sigma),  # type: ignore[arg-type]
         combined([row.body], _only_row),
+        *(None if rows is None else float(rows[0]) for rows in (row.albedo, row.albedo_sigma)),
     )

@@ -45,6 +45,8 @@ class Columns:
             for stem, values in ((block.part, block.value), (f"{block.part}_sigma", block.sigma)):
                 names = (f"body_{stem}_{label}" for label in block.labels)
                 columns |= dict(zip(names, values.T, strict=True))
+        if rows.albedo is not None:
+            columns |= {"albedo": rows.albedo, "albedo_sigma": rows.albedo_sigma}
         for name, health in watched(self._setup, rows).items():
             columns |= {f"{name}_{k}": v for k, v in _health(health).items()}
         return columns

@@ -47,7 +47,7 @@ def read_job(
     epoch: str | None,
     hemisphere: str | None,
 ) -> Job:
-    from attiq.analysis.fitting.given import Given
+    from attiq.analysis.fitting.given import Given, without_photodiodes
 
     given = load_with_columns(settings)
     source = open_log(logs, columns=given.columns, rate=rate, epoch=epoch)
@@ -58,7 +58,9 @@ def read_job(
         side = chosen("hemisphere", hemisphere, ("north", "south"))
         given = given.merged({"vector": {"mag": {"hemisphere": side}}})
     place = Whereabouts(tle, epoch)
-    setup = Given.of(place.series(source.series), given, place.utc_offset).setup
+    setup = Given.of(
+        place.series(source.series), without_photodiodes(given), place.utc_offset
+    ).setup
     log = Log.concatenate(with_progress(source, "reading"))
     place.require_date(log, setup)
     console = console_beside(output if output and output.exists() else None)

@@ -16,7 +16,8 @@ class SensorReports:
     """A sensor's latest sample as of each row. The numbers are of the latest to reach the gate."""
 
     innovation: Reals
-    """The turn from the estimate to the measurement, rad in body axes."""
+    """The turn from the estimate to the measurement, rad in body axes. For a photodiode, its
+    normal times the share of its full scale by which it reads more than was expected."""
     variance: Reals
     """The expected square of that turn's length, rad²."""
     normalised: Reals
@@ -105,6 +106,9 @@ class Result:
     """With details."""
     body: LearntBody | None = None
     """With details and a `[body]`."""
+    albedo: Reals | None = None
+    """With details and photodiodes: of the ground below."""
+    albedo_sigma: Reals | None = None
 
     def __len__(self) -> int:
         return len(self.time)

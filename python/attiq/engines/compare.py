@@ -63,6 +63,8 @@ def result_mismatch(left: Result, right: Result, first_sample: int = 0) -> Misma
         left, right = replace(left, rate_sigma=None), replace(right, rate_sigma=None)
     if left.body is None or right.body is None:
         left, right = replace(left, body=None), replace(right, body=None)
+    if left.albedo is None or right.albedo is None:
+        left, right = (replace(each, albedo=None, albedo_sigma=None) for each in (left, right))
     found = []
     for (name, a), (_, b) in zip(_outputs(left), _outputs(right), strict=True):
         bits = f"u{a.dtype.itemsize}"

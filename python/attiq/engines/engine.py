@@ -18,6 +18,8 @@ from attiq.setup import Setup
 
 GYRO_SLOT, WHEELS_SLOT, DIPOLE_SLOT, POSITION_SLOT = range(SENSORS, SENSORS + 4)
 FIX_SLOT, VELOCITY_SLOT = POSITION_SLOT + 1, POSITION_SLOT + 2
+PHOTODIODE_SLOT = VELOCITY_SLOT + 1
+"""Of the first."""
 T = TypeVar("T")
 
 _REFUSALS = {
@@ -89,15 +91,21 @@ def slots_with_gyro(setup: Setup) -> dict[str, int]:
     return {**setup.slots, "gyro": GYRO_SLOT}
 
 
+def photodiode_slots(setup: Setup) -> dict[str, int]:
+    return {name: PHOTODIODE_SLOT + i for i, name in enumerate(setup.photodiodes)}
+
+
 def watched_slots(setup: Setup) -> dict[str, int]:
     """Of all that has a health."""
-    return slots_with_gyro(setup) | ({"wheels": WHEELS_SLOT} if setup.has_wheels else {})
+    wheels = {"wheels": WHEELS_SLOT} if setup.has_wheels else {}
+    return setup.slots | photodiode_slots(setup) | {"gyro": GYRO_SLOT} | wheels
 
 
 def input_slots(setup: Setup) -> dict[str, int]:
     """Of all that a row can hold. A direction may have the name of one of the body's inputs."""
-    of_body = {"wheels": WHEELS_SLOT, "dipole": DIPOLE_SLOT, "pos": POSITION_SLOT}
-    return (of_body if setup.has_body else {}) | slots_with_gyro(setup)
+    actuators = {"wheels": WHEELS_SLOT, "dipole": DIPOLE_SLOT} if setup.has_body else {}
+    position = {"pos": POSITION_SLOT} if setup.has_body or setup.photodiodes else {}
+    return actuators | position | slots_with_gyro(setup) | photodiode_slots(setup)
 
 
 class Records:
@@ -112,10 +120,11 @@ class Records:
         self.rate = array(wanted.details, real, 3)
         self.rate_sigma = array(wanted.details, real, 3)
         self.body = array(wanted.details and setup.has_body, body_dtype(real))
+        self.albedo = array(wanted.details and bool(setup.photodiodes), real, 2)
         self.bias_sigma = array(wanted.details, real, 3)
         self.covariance = array(wanted.covariance, real, 6, 6)
         self.digest = array(wanted.digest, np.uint32)
-        slots = setup.slots.values() if wanted.details else ()
+        slots = (setup.slots | photodiode_slots(setup)).values() if wanted.details else ()
         self.report = {slot: np.zeros(rows, report_dtype(real)) for slot in slots}
         learning = (slots_with_gyro(setup)[name] for name in setup.learns if wanted.details)
         self.calibration = {slot: np.zeros(rows, calibration_dtype(real)) for slot in learning}
@@ -158,7 +167,7 @@ class Engine(ABC):
 
     def configure(self, setup: Setup) -> None:
         """Go on with other settings for the same sensors."""
-        if setup.slots != self.setup.slots:
+        if (setup.slots, setup.photodiodes) != (self.setup.slots, self.setup.photodiodes):
             raise InputError("the sensors cannot be added to or renamed during a run")
         require_ok(self.try_configure(setup.blob), "settings blob")
         self.setup = setup
@@ -170,7 +179,7 @@ class Engine(ABC):
         if self.bridges:
             slots.pop("pos", None)
         for name, slot in slots.items():
-            measured = log.series.get(f"{name}_q" if name in setup.trackers else name)
+            measured = log.series.get(setup.series_of(name))
             if measured is not None:
                 valid = log.series.get(f"{name}_valid")
                 sigma = log.sigmas(name) if setup.takes_sigmas(name) else None
@@ -213,6 +222,7 @@ class Engine(ABC):
             self._by_name(Health, records.health),
             records.rate_sigma,
             None if records.body is None else _of_members(LearntBody, records.body),
+            *((None, None) if records.albedo is None else records.albedo.T),
         )
 
     def _by_name(self, kind: Callable[..., T], by_slot: Mapping[int, NDArray[Any]]) -> dict[str, T]:

@@ -8,6 +8,7 @@ from attiq.core.codes import Status
 from attiq.core.types import VECTORS, quat_from, vec3_of
 from attiq.engines.engine import (
     GYRO_SLOT,
+    PHOTODIODE_SLOT,
     VELOCITY_SLOT,
     WHEELS_SLOT,
     Engine,
@@ -19,12 +20,14 @@ from attiq.log import Log
 from attiq.reference.estimator import calibration
 from attiq.reference.estimator.body import get_body, get_wheel_health
 from attiq.reference.estimator.health import get_gyro_health, get_tracker_health, get_vector_health
+from attiq.reference.estimator.photodiodes import get_albedo, get_photodiode_health
 from attiq.reference.estimator.rate import get_rate, get_rate_sigma
 from attiq.reference.estimator.report import get_bias_sigma, get_covariance
-from attiq.reference.estimator.samples import TrackerSample, VectorSample
+from attiq.reference.estimator.samples import Scan, TrackerSample, VectorSample
 from attiq.reference.monitor.health import HealthReport
 from attiq.reference.runner import runner
 from attiq.reference.runner.row import Row
+from attiq.reference.sensor_report import SensorReport
 from attiq.reference.state import Estimator
 from attiq.setup import Setup
 
@@ -61,7 +64,7 @@ class ModelEngine(Engine):
     def _row(self, feeds: list[Feed], index: int, time: int) -> Row:
         real = self.setup.real
         gyro, gyro_invalid, trackers, vectors, others, sigmas = None, False, {}, {}, {}, {}
-        for feed in feeds:
+        for feed in (feed for feed in feeds if feed.slot < PHOTODIODE_SLOT):
             values = feed.measured[index]
             if np.isnan(values).all():
                 continue
@@ -95,6 +98,23 @@ class ModelEngine(Engine):
             fix,
             velocity,
             sigmas,
+            self._scan(feeds, index, time),
+        )
+
+    def _scan(self, feeds: list[Feed], index: int, time: int) -> Scan:
+        real = self.setup.real
+        lit = {
+            feed.slot - PHOTODIODE_SLOT: feed
+            for feed in feeds
+            if feed.slot >= PHOTODIODE_SLOT and not np.isnan(feed.measured[index, 0])
+        }
+        sigmas = {i: feed.sigma[index, 0] for i, feed in lit.items() if feed.sigma is not None}
+        return Scan(
+            time,
+            vec3_of(real, (0, 0, 0)),
+            {i: real(feed.measured[index, 0]) for i, feed in lit.items()},
+            {i for i, feed in lit.items() if feed.valid is not None and feed.valid[index, 0] == 0},
+            {i: real(sigma) for i, sigma in sigmas.items() if not np.isnan(sigma)},
         )
 
     def _record_extras(self, records: Records, index: int) -> None:
@@ -104,12 +124,13 @@ class ModelEngine(Engine):
             (records.rate_sigma, get_rate_sigma),
             (records.bias_sigma, get_bias_sigma),
             (records.body, get_body),
+            (records.albedo, get_albedo),
         )
         for rows, read in details:
             if rows is not None:
                 rows[index] = read(estimator) or 0
         for slot, reports in records.report.items():
-            reports[index] = astuple(estimator.monitor.sensor[slot].report)
+            reports[index] = astuple(report_in(estimator, slot))
         for slot, calibrations in records.calibration.items():
             calibrations[index] = calibration_of(estimator, slot)
         for slot, healths in records.health.items():
@@ -127,7 +148,15 @@ def model_of(engine: Engine) -> ModelEngine:
     return model
 
 
+def report_in(estimator: Estimator, slot: int) -> SensorReport:
+    if slot >= PHOTODIODE_SLOT:
+        return estimator.light.watch[slot - PHOTODIODE_SLOT].report
+    return estimator.monitor.sensor[slot].report
+
+
 def health_in(estimator: Estimator, slot: int) -> HealthReport | None:
+    if slot >= PHOTODIODE_SLOT:
+        return get_photodiode_health(estimator, slot - PHOTODIODE_SLOT)
     if slot == WHEELS_SLOT:
         return get_wheel_health(estimator)
     if slot == GYRO_SLOT:

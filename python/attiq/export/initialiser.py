@@ -19,13 +19,18 @@ _CHECK_OF_DYNAMICS = """\
 #if !ATTIQ_WITH_BODY
 #error "these settings have a [body], which needs a build with the qkf and ATTIQ_WITH_DYNAMICS"
 #endif"""
+_CHECK_OF_PHOTODIODES = """\
+#if !ATTIQ_WITH_PHOTODIODES
+#error "these settings have photodiodes, which need a build with ATTIQ_WITH_PHOTODIODES"
+#endif"""
 
 
 def c_settings(setup: Setup, name: str, *, is_header: bool) -> str:
     """Defines NAME_settings: static in a header, and external in a source file."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name) or name.lower().split("_")[0] == "attiq":
         raise InputError(f"--name must be a C identifier that does not begin with attiq: {name!r}")
-    constants: list[tuple[str, Any]] = [("settings", setup.core)]
+    members = {k: v for k, v in vars(setup.core).items() if setup.photodiodes or k != "photodiodes"}
+    constants: list[tuple[str, Any]] = [("settings", members)]
     includes = '#ifndef ATTIQ_ATTIQ_H\n#include "attiq/attiq.h"\n#endif'
     if uses_front_end(setup.core):
         constants.append(("ahrs_settings", setup.ahrs))
@@ -38,6 +43,7 @@ def c_settings(setup: Setup, name: str, *, is_header: bool) -> str:
         check,
         _check_of_room(count_states(setup.core)),
         _CHECK_OF_DYNAMICS if setup.has_body else "",
+        _CHECK_OF_PHOTODIODES if setup.photodiodes else "",
         _slots(setup, name.upper()),
     ]
     blocks += [f"{storage} attiq_{kind} {name}_{kind} = {_value(v, '')};" for kind, v in constants]
@@ -57,7 +63,8 @@ def _check_of_room(states: int) -> str:
 
 def _slots(setup: Setup, prefix: str) -> str:
     lines: dict[str, str] = {}
-    for kind, names in (("VECTOR", setup.vectors), ("TRACKER", setup.trackers)):
+    kinds = {"VECTOR": setup.vectors, "TRACKER": setup.trackers, "PHOTODIODE": setup.photodiodes}
+    for kind, names in kinds.items():
         for slot, name in enumerate(names):
             word = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_").upper()
             constant = f"{prefix}_{kind}_{word or slot}"
@@ -79,7 +86,9 @@ def _value(value: Any, indent: str) -> str:
     if isinstance(value, Mat3 | list):
         items = [_value(item, inner) for item in value]
     elif is_dataclass(value):
-        items = [f".{name} = {_value(item, inner)}" for name, item in vars(value).items()]
+        return _value(vars(value), indent)
+    elif isinstance(value, dict):
+        items = [f".{name} = {_value(item, inner)}" for name, item in value.items()]
     elif type(value) in _PREFIXES:
         return f"ATTIQ_{_PREFIXES[type(value)]}_{value.name}"
     else:

@@ -27,6 +27,11 @@ def plan_for_export(
             f"the settings have a [body], which needs {lacking}: remove either [body] or "
             f"--without {lacking}"
         )
+    if settings.table("photodiode") and "photodiodes" not in parts:
+        lacking = next(part for part in ("qkf", "environment", "photodiodes") if part not in parts)
+        raise InputError(
+            f"the settings have photodiodes: remove either their tables or --without {lacking}"
+        )
     series = {"gyro": 3} | _series(settings, has_models="environment" in parts)
     if settings.table("body").get("has_wheels"):
         series["wheels"] = 3
@@ -46,6 +51,7 @@ def _series(settings: Settings, has_models: bool) -> dict[str, int]:
     `sun` are in orbit, and every other direction comes with its reference."""
     vectors, trackers = settings.table("vector"), settings.table("tracker")
     series = dict.fromkeys(vectors, 3) | {f"{name}_q": 4 for name in trackers}
+    series |= {f"{name}_light": 1 for name in settings.table("photodiode")}
     unstated = {name for name, table in vectors.items() if "role" not in table}
     stated = {name: Role[vectors[name]["role"].upper()] for name in vectors.keys() - unstated}
     needs_models = any(role in _NEED_MODELS for role in stated.values())
@@ -68,7 +74,7 @@ def _body_notes(setup: Setup) -> list[str]:
 
 
 def _notes(setup: Setup) -> list[str]:
-    if not setup.slots:
+    if not setup.slots and not setup.photodiodes:
         return ["the settings name no sensor, so every slot has the defaults"]
     tables = [setup.settings.table("orbit"), *setup.settings.table("tracker").values()]
     is_turned = any(table.get("frame", "gcrf") != "gcrf" for table in tables)

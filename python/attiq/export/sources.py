@@ -25,21 +25,21 @@ _OPTIONAL = {
     "environment": ("environment/*.c",),
     "orbit": ("orbit/*.c",),
     "dynamics": (),  # ATTIQ_WITH_DYNAMICS alone decides
+    "photodiodes": (),
 }
 FILTERS = ("qkf", "hqf")
 PARTS = tuple(_OPTIONAL)
 
 
 def parts_without(left_out: Iterable[str]) -> tuple[str, ...]:
-    """The parts that remain, filters first. The dynamics go with the qkf, and the orbit with the
-    environment."""
+    """The parts that remain, filters first. Some go with the qkf or the environment."""
     unwanted = {chosen("part", name, PARTS) for name in left_out}
     if unwanted >= set(FILTERS):
         raise InputError("a flight build needs a filter: leave out qkf or hqf, but not both")
     if "qkf" in unwanted:
-        unwanted.add("dynamics")
+        unwanted |= {"dynamics", "photodiodes"}
     if "environment" in unwanted:
-        unwanted.add("orbit")
+        unwanted |= {"orbit", "photodiodes"}
     return tuple(part for part in PARTS if part not in unwanted)
 
 

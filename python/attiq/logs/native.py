@@ -8,7 +8,7 @@ FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 _RESERVED = ("gyro", "accel", "mag", "sun", "pos", "true")
 _COLUMN = re.compile(
-    r"(.+?)[_ ](?:(ref)[_ ]([xyz])|(q)([xyzw])|([xyz])|(valid|sigma))", re.IGNORECASE
+    r"(.+?)[_ ](?:(ref)[_ ]([xyz])|(q)([xyzw])|([xyz])|(valid|sigma|light))", re.IGNORECASE
 )
 
 

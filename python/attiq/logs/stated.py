@@ -84,6 +84,8 @@ def key_of(series: str) -> str:
         return series
     if series.endswith("_q"):
         return "truth" if series == "true_q" else f"tracker.{series[:-2]}"
+    if series.endswith("_light"):
+        return f"photodiode.{series.removesuffix('_light')}"
     return f"vector.{series.removesuffix('_ref')}"
 
 
@@ -98,7 +100,7 @@ def _entries(series: str, keys: Schema, value: Any, where: str) -> dict[str, Ent
     sigmas = {}
     if (sigma := checked.pop("sigma", None)) is not None:
         entry = Entry(sigma, checked.get("file")) if sigma else Entry(wanted=False)
-        sigmas[f"{series.removesuffix('_q')}_sigma"] = entry
+        sigmas[f"{series.removesuffix('_q').removesuffix('_light')}_sigma"] = entry
     return {series: Entry(**checked), **references, **sigmas}
 
 
@@ -177,5 +179,6 @@ _ENTRY_KEYS: Schema = {
     "truth": partial(_entries, "true_q", _TRUTH),
     "vector": partial(_named_entries, "", _VECTOR),
     "tracker": partial(_named_entries, "_q", {**_ATTITUDE, "sigma": _sigma}),
+    "photodiode": partial(_named_entries, "_light", {"columns": _columns(1), "sigma": _sigma}),
 }
 _KEYS: Schema = {**_ENTRY_KEYS, "sheet": text, "protocol": text, "rate": _RATE, "mend": switch}

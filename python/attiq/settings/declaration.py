@@ -99,7 +99,10 @@ def reader_of(member: Member) -> schema.Reader:
 def default_of(member: Member) -> Any:
     """As it would stand in a file, with a number for each axis."""
     assert isinstance(member.mark, Key)
-    return spelled_out(member, reader_of(member)(member.mark.default, member.name))
+    default = member.mark.default
+    if member.mark.read is schema.direction:  # whose default, none, no file can give
+        return list(default)
+    return spelled_out(member, reader_of(member)(default, member.name))
 
 
 def spelled_out(member: Member, value: Any) -> Any:

@@ -35,6 +35,9 @@ def run_defaults(
     if "body" in settings.tables:
         _check_body(settings.table("body"), kind, roles)
         tables["body"] = typical_body(settings.table("body")) | {"has_wheels": has_wheels}
+    if names := sorted(settings.table("photodiode")):
+        _check_photodiodes(settings.table("photodiode"), kind, roles)
+        tables["photodiode"] = {name: {} for name in names}
     gravity = [name for name, role in roles.items() if role == Role.GRAVITY]
     if gravity:
         return Settings(merged_tables(tables, _on_earth(kind, gravity)))
@@ -51,6 +54,21 @@ def _check_body(table: Tables, kind: FilterKind, roles: Mapping[str, Role]) -> N
         )
     if {Role.GRAVITY, Role.COMPASS} & set(roles.values()):
         raise SettingsError("[body] is for a spacecraft in free flight: on Earth, remove it")
+
+
+def _check_photodiodes(tables: Tables, kind: FilterKind, roles: Mapping[str, Role]) -> None:
+    for name, table in tables.items():
+        if "normal" not in table:
+            raise SettingsError(
+                f"photodiode.{name}.normal is missing: give it in body axes, or let "
+                "`attiq calibrate` find it"
+            )
+    if kind != FilterKind.QKF:
+        raise SettingsError(
+            f"{kind.label} cannot use photodiodes. Choose the filter qkf, or remove their tables"
+        )
+    if {Role.GRAVITY, Role.COMPASS} & set(roles.values()):
+        raise SettingsError("photodiodes are for a spacecraft in orbit: on Earth, remove them")
 
 
 def _on_earth(kind: FilterKind, gravity: Sequence[str]) -> Tables:
@@ -78,6 +96,7 @@ def core_settings(
         name: {**_mounted(tables["vector"][name]), "role": default["role"]}
         for name, default in defaults.table("vector").items()
     }
+    tables["photodiode"] = {n: _unit_normal(t) for n, t in tables.get("photodiode", {}).items()}
     own = {
         **tables.get("estimator", {}),
         "has_initial_attitude": "quaternion" in settings.table("initial"),
@@ -106,19 +125,27 @@ def _mounted(table: Tables) -> Tables:
     return {**table, "matrix": ((columns + twice * unit[3]) + np.cross(unit[:3], twice)).T}
 
 
+def _unit_normal(table: Tables) -> Tables:
+    x, y, z = table["normal"]
+    return {**table, "normal": np.array([x, y, z]) / np.sqrt((x * x + y * y) + z * z)}
+
+
+def _sensor_tables(tables: Tables) -> dict[str, Tables]:
+    return {f"{g}.{name}": t for g in ("vector", "tracker") for name, t in tables[g].items()}
+
+
 def _check_delays(tables: Tables, max_delay: int) -> None:
-    for group in ("vector", "tracker"):
-        for name, table in tables[group].items():
-            if abs(round(table.get("delay", 0) * NANOSECONDS_PER_SECOND)) > max_delay:
-                raise SettingsError(
-                    f"{group}.{name}.delay is {table['delay']:g} s, but the gyro history covers "
-                    f"only {max_delay / NANOSECONDS_PER_SECOND:g} s: raise estimator.max_delay"
-                )
+    places = _sensor_tables(tables) | {"photodiodes": tables.get("photodiodes", {})}
+    for place, table in places.items():
+        if abs(round(table.get("delay", 0) * NANOSECONDS_PER_SECOND)) > max_delay:
+            raise SettingsError(
+                f"{place}.delay is {table['delay']:g} s, but the gyro history covers "
+                f"only {max_delay / NANOSECONDS_PER_SECOND:g} s: raise estimator.max_delay"
+            )
 
 
 def _check_learning(tables: Tables, core: CoreSettings) -> None:
-    sensors = {f"{g}.{name}": t for g in ("vector", "tracker") for name, t in tables[g].items()}
-    for place, table in {"gyro": tables["gyro"], **sensors}.items():
+    for place, table in {"gyro": tables["gyro"], **_sensor_tables(tables)}.items():
         for key in filter(table.get, (*MAGNETOMETER_KEYS, "mounting_sigma")):
             if reason := _why_not(key, table.get("role"), core.filter.kind):
                 raise SettingsError(f"{place}.{key} cannot be used: {reason}")

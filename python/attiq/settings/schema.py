@@ -151,8 +151,9 @@ def one_or_three(each: Reader) -> Reader:
 
 
 def direction(value: Any, where: str) -> list[float]:
-    """Of any length. All zeros stand for none."""
     parts: list[float] = several(3, number(-1e9, 1e9))(value, where)
+    if math.hypot(*parts) < 1e-9:
+        refuse(where, "a direction [x, y, z]", value)
     return parts
 
 

@@ -24,7 +24,17 @@ from attiq.core.fields import (
     choice,
 )
 from attiq.core.record import Layout, record_write
-from attiq.core.types import PHOTODIODES, TRACKERS, UNKNOWN_SIGMA, VECTORS, Mat3, Quat, Real, RealType, Vec3
+from attiq.core.types import (
+    PHOTODIODES,
+    TRACKERS,
+    UNKNOWN_SIGMA,
+    VECTORS,
+    Mat3,
+    Quat,
+    Real,
+    RealType,
+    Vec3,
+)
 from attiq.settings.declaration import Derived, Key, Struct, filled
 from attiq.settings.inertia import NO_INERTIA, inertia
 from attiq.settings.schema import direction, number

@@ -10,12 +10,13 @@ GYRO = {"matrix_sigma": 0.01}
 MAGNETOMETER = {"noise": 0.3, "offset_sigma": 20.0, "offset_walk": 1e-3, "matrix_sigma": 0.03}
 SUN_SENSOR = {"mounting_sigma": 0.01}
 TRACKER = {"mounting_sigma": 0.005}
+PHOTODIODE = {"calibration_sigma": 0.03}
 FIELD_MODEL = {"field_sigma": 0.03, "field_time": 300.0}
 
 MAGNETOMETER_KEYS = tuple(MAGNETOMETER)
 _ERROR_KEYS = {
     *MAGNETOMETER_KEYS,
-    *("sigma", "mounting_sigma", "scale_sigma"),
+    *("sigma", "mounting_sigma", "scale_sigma", "calibration_sigma"),
     *("angle_random_walk", "rate_random_walk", "angle_noise"),
 }
 
@@ -38,6 +39,10 @@ def typical_errors(
         "gyro": unless_told(GYRO, "gyro"),
         "vector": assumed,
         "tracker": {name: unless_told(TRACKER, "tracker", name) for name in trackers[1:]},
+        "photodiode": {
+            name: unless_told(PHOTODIODE, "photodiode", name)
+            for name in settings.table("photodiode")
+        },
         "estimator": FIELD_MODEL if has_magnetometer else {},
     }
 

@@ -3,14 +3,16 @@
 import numpy as np
 
 from attiq.core.arrays import Floats
-from attiq.core.rotations import lengths, unit
-from attiq.sim.keys import EARTH_RADIUS
-from attiq.sim.sky import EARTH_RATE
+from attiq.core.rotations import inverse, lengths, rotate, unit
+from attiq.sim.keys import EARTH_RADIUS, Scenario
+from attiq.sim.sky import EARTH_RATE, Sky
 
 WAVES = 16
 SHORTEST_WAVE, LONGEST_WAVE = 8e5, 8e6
 RINGS, SPOKES = 6, 16
-ROWS_AT_ONCE = 2048
+# s between the times at which the ground's light is found. It is interpolated between them.
+STEP = 4.0
+ROWS_AT_ONCE = 4096
 
 
 class Clouds:
@@ -32,38 +34,48 @@ class Clouds:
         return np.asarray(self._middle + self._swing * np.tanh(cover))
 
 
-def earthshine(
-    clouds: Clouds, seconds: Floats, position: Floats, sun: Floats, normal: Floats, edge: float
-) -> Floats:
-    """On a face with that normal in GCRF, as a share of full sunlight. It sees no light whose angle
-    has a cosine below `edge`."""
-    light = np.empty(len(seconds))
-    for start in range(0, len(seconds), ROWS_AT_ONCE):
-        rows = slice(start, start + ROWS_AT_ONCE)
-        rays, solid_angles = _rays_to_earth(position[rows])
-        ground = _ground(position[rows], rays)
-        sunlit = np.maximum(np.einsum("nki,ni->nk", ground, sun[rows]) / EARTH_RADIUS, 0)
-        facing = np.einsum("nki,ni->nk", rays, normal[rows])
-        radiance = clouds.albedo(seconds[rows], ground) * sunlit / np.pi
-        light[rows] = (radiance * solid_angles * np.where(facing > edge, facing, 0)).sum(axis=1)
-    return light
+class Earthshine:
+    def __init__(self, scenario: Scenario, sky: Sky, random: np.random.Generator) -> None:
+        least, most = scenario.environment.albedo
+        self._sky, self._clouds = sky, Clouds(least, most, random)
+        radius = scenario.orbit.radius
+        self._rays, self._solid_angles = _rays_to_earth(radius)
+        along = -radius * self._rays[:, :1]
+        reach = along - np.sqrt(along**2 - (radius**2 - EARTH_RADIUS**2))
+        self._ground = self._rays * reach + [radius, 0, 0]
+
+    def on_face(self, seconds: Floats, normal: Floats, edge: float) -> Floats:
+        """As a share of full sunlight, on a face with that normal in GCRF. It sees no light whose
+        angle has a cosine below `edge`."""
+        light = np.empty(len(seconds))
+        for start in range(0, len(seconds), ROWS_AT_ONCE):
+            rows = slice(start, start + ROWS_AT_ONCE)
+            in_orbit = rotate(inverse(self._sky.orbit_frame(seconds[rows])), normal[rows])
+            facing = in_orbit @ self._rays.T
+            facing[facing <= edge] = 0
+            light[rows] = (self._radiance(seconds[rows]) * facing) @ self._solid_angles
+        return light
+
+    def _radiance(self, seconds: Floats) -> Floats:
+        before, share = np.divmod(seconds / STEP, 1)
+        nodes = np.union1d(before, before + 1)
+        exact, at = self._exact_radiance(nodes * STEP), np.searchsorted(nodes, before)
+        return np.asarray(exact[at] + share[:, None] * (exact[at + 1] - exact[at]))
+
+    def _exact_radiance(self, seconds: Floats) -> Floats:
+        frame = self._sky.orbit_frame(seconds)
+        axes = np.stack([rotate(frame, axis) for axis in np.eye(3)], axis=1)
+        ground = self._ground @ axes
+        zenith = np.einsum("nki,ni->nk", ground, self._sky.sun(seconds)[0]) / lengths(self._ground)
+        return np.asarray(self._clouds.albedo(seconds, ground) * np.maximum(zenith, 0) / np.pi)
 
 
-def _rays_to_earth(position: Floats) -> tuple[Floats, Floats]:
-    """Gauss's rule in the cosine from nadir, and equal steps around it."""
-    down = -unit(position)
-    east = unit(np.cross(down, np.where(np.abs(down[:, 2:]) < 0.999, [0, 0, 1], [1, 0, 0])))
-    axes = np.stack([east, np.cross(down, east), down], axis=1)
-    depth = 1 - np.sqrt(1 - (EARTH_RADIUS / lengths(position)) ** 2)[:, None]
+def _rays_to_earth(radius: float) -> tuple[Floats, Floats]:
+    """In the orbit frame: Gauss's rule in the cosine from nadir, and equal steps around it."""
+    depth = 1 - np.sqrt(1 - (EARTH_RADIUS / radius) ** 2)
     nodes, weights = (each.repeat(SPOKES) for each in np.polynomial.legendre.leggauss(RINGS))
     around = 2 * np.pi / SPOKES * (np.arange(RINGS * SPOKES) + np.arange(RINGS).repeat(SPOKES) / 2)
     cos = 1 - depth * (nodes + 1) / 2
     sin = np.sqrt(1 - cos**2)
-    rays = np.stack([sin * np.cos(around), sin * np.sin(around), cos], axis=-1) @ axes
+    rays = np.stack([-cos, sin * np.cos(around), sin * np.sin(around)], axis=-1)
     return rays, depth * weights * np.pi / SPOKES
-
-
-def _ground(position: Floats, rays: Floats) -> Floats:
-    along = -np.einsum("nki,ni->nk", rays, position)
-    beyond = along**2 - (lengths(position) ** 2 - EARTH_RADIUS**2)[:, None]
-    return np.asarray(position[:, None] + rays * (along - np.sqrt(beyond))[..., None])

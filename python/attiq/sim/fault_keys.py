@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from attiq.core.errors import SettingsError, suggestion
 from attiq.core.units import ANGLES, DEGREE, LENGTHS, TIMES
-from attiq.settings.schema import number, one_of, several, table_of
+from attiq.settings.schema import is_list, number, one_of, several, table_of
 from attiq.sim.keys import FIELDS, RATES, Fault, Scenario, nonzero
 
 
@@ -24,8 +24,10 @@ DISPLACEMENTS = {
     "tracker": Size(ANGLES, 5 * DEGREE),
     "position": Size(LENGTHS, 1e6),
     "wheels": Size(None, 1e-3),
+    "photodiode": Size(None, 0.2),
 }
 VECTORS = ("magnetometer", "direction")
+ROTATABLE = ("gyro", *VECTORS, "tracker", "position", "wheels")
 
 # For each kind of fault, its size on each kind of sensor that it can strike.
 SENSOR_FAULTS: dict[str, Mapping[str, Size | None]] = {
@@ -37,11 +39,15 @@ SENSOR_FAULTS: dict[str, Mapping[str, Size | None]] = {
     "late": dict.fromkeys(DISPLACEMENTS, Size(TIMES, 5.0, least=0)),
     "wild": dict.fromkeys(DISPLACEMENTS)
     | {"gyro": Size(RATES, 10 * DEGREE), "wheels": Size(None, 0.01)},
-    "misaligned": dict.fromkeys(DISPLACEMENTS, Size(ANGLES, 30 * DEGREE)),
-    "invalid": dict.fromkeys(("gyro", *VECTORS, "tracker", "wheels")),
-    "scale": dict.fromkeys(("gyro", *VECTORS, "position", "wheels"), Size(None, 0.03)),
+    "misaligned": dict.fromkeys(ROTATABLE, Size(ANGLES, 30 * DEGREE)),
+    "invalid": dict.fromkeys(("gyro", *VECTORS, "tracker", "wheels", "photodiode")),
+    "scale": dict.fromkeys(
+        ("gyro", *VECTORS, "position", "wheels", "photodiode"), Size(None, 0.03)
+    ),
     "drift": {"gyro": Size(RATES, 0.1 * DEGREE)},
     "flip": {"tracker": None},
+    "shadowed": {"photodiode": Size(None, 0.8, least=0)},
+    "saturated": {"photodiode": Size(None, 1.2, least=0)},
 }
 OTHER_FAULTS = {
     "upset": Size(ANGLES, 120 * DEGREE),
@@ -56,6 +62,7 @@ def sensor_kinds(scenario: Scenario) -> dict[str, str]:
     for name, vector in scenario.vector.items():
         kinds[name] = "magnetometer" if vector.source == "field" else "direction"
     kinds |= dict.fromkeys(scenario.tracker, "tracker")
+    kinds |= dict.fromkeys(scenario.photodiode, "photodiode")
     if scenario.has_position:
         kinds["pos"] = "position"
     if scenario.has_wheels:
@@ -89,8 +96,10 @@ def read_fault(scenario: Scenario, table: Any, where: str) -> Fault:
         read_size = number(size.least, 1e9, size.units)
         settled["size"] = read_size(table.get("size", size.default), f"{where}.size")
     if "value" in table:
-        read = nonzero(4, normalise=True) if target == "tracker" else several(3, number(-1e9, 1e9))
-        settled["value"] = tuple(read(table["value"], f"{where}.value"))
+        any_number = number(-1e9, 1e9)
+        readers = {"tracker": nonzero(4, normalise=True), "photodiode": any_number}
+        value = readers.get(str(target), several(3, any_number))(table["value"], f"{where}.value")
+        settled["value"] = tuple(value) if is_list(value) else (value,)
     return replace(fault, **settled)
 
 
@@ -98,7 +107,7 @@ def _target(scenario: Scenario, fault: Fault, where: str) -> str:
     targets = SENSOR_FAULTS[fault.kind]
     kinds = {name: kind for name, kind in sensor_kinds(scenario).items() if kind in targets}
     if fault.sensor not in kinds:
-        wanted = "" if len(targets) == len(DISPLACEMENTS) else " or ".join(targets) + " "
+        wanted = "" if kinds == sensor_kinds(scenario) else " or ".join(targets) + " "
         hint = suggestion(fault.sensor, kinds) if kinds else "the scenario has none"
         raise SettingsError(f"{where}.sensor must name a {wanted}sensor; {hint}")
     return kinds[fault.sensor]

@@ -67,6 +67,12 @@ class SensorFault:
                 return first
             case "stuck":
                 return fault.value or self._default_reading(first)
+            case "wild" if self._target == "photodiode":
+                return self._random.random(values.shape)
+            case "shadowed":
+                return values * (1 - fault.size)
+            case "saturated":
+                return fault.size
             case "wild":
                 length = (
                     fault.size if self._target in ("gyro", "wheels") else lengths(values)[:, None]
@@ -96,12 +102,14 @@ class SensorFault:
         """One that could be true, so that no check of its range finds it."""
         if self._target == "tracker":
             return IDENTITY
+        if self._target == "photodiode":
+            return 0.5
         return (0, 0, 0 if self._target in ("gyro", "wheels") else lengths(first))
 
     def _displaced(self, values: Floats, first: Floats, sizes: Floats) -> Floats:
         if self._target in ("tracker", "direction"):
             return self._turned(values, first, sizes)
-        return values + sizes[:, None] * self._axis
+        return values + sizes[:, None] * (1 if self._target == "photodiode" else self._axis)
 
     def _turned(self, values: Floats, first: Floats, angles: Floats | float) -> Floats:
         if self._target == "tracker":

@@ -1,7 +1,7 @@
 """Fly a scenario: the sensors' samples, with their faults, gathered into a log with truth."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from attiq.sim.dynamics import Dynamics
 from attiq.sim.errors import Calibration
 from attiq.sim.faults import Faults, clock_readings
 from attiq.sim.keys import Fault, Scenario
+from attiq.sim.photodiodes import PhotodiodeModel
 from attiq.sim.scenario import ScenarioSource, load_scenario
 from attiq.sim.sensors import (
     GyroModel,
@@ -54,6 +55,8 @@ class Flight:
     """The true field less the IGRF, in µT and GCRF."""
     dynamics: Dynamics | None = None
     """With a `[body]` only."""
+    response: Mapping[str, Floats] = field(default_factory=dict)
+    """Each photodiode's true normal, times its true full scale."""
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -112,6 +115,7 @@ class _Spacecraft:
         self._tachometers = TachometerModel(world)
         self._vectors = {name: VectorModel(world, name) for name in scenario.vector}
         self._trackers = {name: TrackerModel(world, name) for name in scenario.tracker}
+        self._photodiodes = {name: PhotodiodeModel(world, name) for name in scenario.photodiode}
         self._faults = Faults(scenario, world.seed)
 
     def fly(self, start: int, end: int) -> Flight:
@@ -139,6 +143,7 @@ class _Spacecraft:
             {name: tracker.mounting for name, tracker in self._trackers.items()},
             world.field_error(seconds),
             dynamics.truth(seconds) if dynamics else None,
+            {name: photodiode.response for name, photodiode in self._photodiodes.items()},
         )
 
     def _samples(self, beats: Nanoseconds, start: int, end: int) -> dict[str, Samples]:
@@ -153,6 +158,12 @@ class _Spacecraft:
         for name, tracker in scenario.tracker.items():
             time = stamps(tracker.interval, tracker.phase, start, end)
             samples[name] = read(name, time, self._trackers[name].sample)
+        for name, photodiode in scenario.photodiode.items():
+            time, model = (
+                stamps(photodiode.interval, photodiode.phase, start, end),
+                self._photodiodes[name],
+            )
+            samples[name] = model.in_its_unit(read(name, time, model.sample))
         if scenario.has_wheels:
             time = stamps(scenario.wheel_interval, 0.0, start, end)
             samples["wheels"] = read("wheels", time, self._tachometers.sample)
@@ -184,8 +195,7 @@ class _Spacecraft:
     def _series(self, samples: dict[str, Samples], time: Nanoseconds) -> dict[str, Floats]:
         series = {}
         for name, sampled in samples.items():
-            key = f"{name}_q" if name in self._scenario.tracker else name
-            series[key] = _on_rows(time, sampled.time, sampled.values)
+            series[self._scenario.series_of(name)] = _on_rows(time, sampled.time, sampled.values)
             for suffix, values in sampled.beside.items():
                 series[f"{name}_{suffix}"] = _on_rows(time, sampled.time, values)
         return series

@@ -107,6 +107,7 @@ class Environment:
     field_sigma: Field = 0.0
     field_time: TimeConstant = 300.0
     density: Annotated[float, _amount(high=1e-6)] = 5e-13
+    albedo: Annotated[Vector, several(2, _amount(high=1))] = (0.1, 0.6)
 
 
 @dataclass(frozen=True)
@@ -234,6 +235,18 @@ class Tracker:
 
 
 @dataclass(frozen=True)
+class Photodiode:
+    normal: Annotated[Vector, nonzero(3, normalise=True)]
+    interval: Interval = 1.0
+    phase: Seconds = 0.0
+    full_scale: Annotated[float, _amount(low=1e-9)] = 1.0
+    offset: Annotated[float, _amount(low=-1e9)] = 0.0
+    sigma: Annotated[float, _amount(high=1)] = 0.01
+    field_of_view: Annotated[float, _amount(ANGLES, low=0.01, high=math.pi / 2)] = math.pi / 2
+    calibration_sigma: MatrixSigma = 0.0
+
+
+@dataclass(frozen=True)
 class Fault:
     """`read_fault` settles the keys that depend on its kind and its sensor."""
 
@@ -305,16 +318,23 @@ class Scenario:
     wheels: Annotated[Wheels, table_of(Wheels)] = Wheels()
     torquers: Annotated[Torquers | None, table_of(Torquers)] = None
     gnss: Annotated[Gnss | None, table_of(Gnss)] = None
+    photodiode: Annotated[Mapping[str, Photodiode], _by_name(table_of(Photodiode))] = field(
+        default_factory=dict
+    )
 
     @property
-    def sensors(self) -> list[VectorSensor | Tracker]:
-        return [*self.vector.values(), *self.tracker.values()]
+    def sensors(self) -> list[VectorSensor | Tracker | Photodiode]:
+        return [*self.vector.values(), *self.tracker.values(), *self.photodiode.values()]
+
+    def series_of(self, name: str) -> str:
+        """The key of a sensor's samples in the log."""
+        return name + ("_q" if name in self.tracker else "_light" * (name in self.photodiode))
 
     @property
     def located(self) -> list[str]:
         """The sensors with whose samples the log gives the position."""
         names = [name for name, vector in self.vector.items() if vector.needs_orbit]
-        return names if self.references == "position" else []
+        return [*names, *self.photodiode] if self.references == "position" else []
 
     @property
     def has_position(self) -> bool:
@@ -339,5 +359,6 @@ class Scenario:
     @property
     def start(self) -> int:
         """The first time stamp: Unix time where anything depends on the date, and else zero."""
-        dated = self.body or self.gnss or any(sensor.needs_orbit for sensor in self.vector.values())
+        is_modelled = any(sensor.needs_orbit for sensor in self.vector.values())
+        dated = self.body or self.gnss or self.photodiode or is_modelled
         return self.orbit.epoch if dated else 0

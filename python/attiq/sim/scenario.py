@@ -21,13 +21,15 @@ STANDARD_SENSORS = {
     "tracker": {"star": {"delay": 0.2, "keep_out": "30 deg", "mounting": [0, 1, 0, 0]}},
 }
 
+GROUPS = ("vector", "tracker", "photodiode")
+
 ScenarioSource = str | PathLike[str] | Mapping[str, Any] | None
 
 
 def read_tables(source: ScenarioSource) -> dict[str, Any]:
     """A scenario's tables, unchecked. One that names no sensors gets the standard ones."""
     tables = read_toml(Path(source)) if isinstance(source, str | PathLike) else source or {}
-    names_sensors = "vector" in any_table(tables, "a scenario") or "tracker" in tables
+    names_sensors = any(group in any_table(tables, "a scenario") for group in GROUPS)
     return {**({} if names_sensors else STANDARD_SENSORS), **tables}
 
 
@@ -36,7 +38,7 @@ def changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
     result = dict(tables)
     for key, value in changes.items():
         path = key.split(".")
-        if path[0] in ("vector", "tracker") and len(path) > 2:  # else a slip would add a sensor
+        if path[0] in GROUPS and len(path) > 2:  # else a slip would add a sensor
             _require_sensor(key, path[1], any_table(result.get(path[0], {}), path[0]))
         result = _replaced(result, path, value, key)
     return result
@@ -82,6 +84,13 @@ def load_scenario(source: Scenario | ScenarioSource = None) -> Scenario:
 def _check_sensors(scenario: Scenario) -> None:
     for name in scenario.vector.keys() & scenario.tracker.keys():
         raise SettingsError(f"{name} names both a vector and a tracker")
+    for name in scenario.photodiode.keys() & {
+        *scenario.vector,
+        *scenario.tracker,
+        *ACTUATORS,
+        "vel",
+    }:
+        raise SettingsError(f"photodiode.{name}: that name is taken")
     for name in ACTUATORS:
         if scenario.body and name in [*scenario.vector, *scenario.tracker]:
             raise SettingsError(f"with a [body], no other sensor may be named {name}")
@@ -90,10 +99,10 @@ def _check_sensors(scenario: Scenario) -> None:
     if scenario.gnss and "vel" in [*scenario.vector, *scenario.tracker]:
         raise SettingsError("with [gnss], no sensor may be named vel")
     if not (scenario.gyro.enabled or scenario.sensors):
-        raise SettingsError("with gyro.enabled = false, the scenario needs a vector or a tracker")
-    for group, sensors in (("vector", scenario.vector), ("tracker", scenario.tracker)):
+        raise SettingsError("with gyro.enabled = false, the scenario needs another sensor")
+    for group in GROUPS:
         for name in scenario.settings.get(group, {}):
-            _require_sensor(f"settings.{group}.{name}", name, sensors)
+            _require_sensor(f"settings.{group}.{name}", name, getattr(scenario, group))
 
 
 def _check_motion(scenario: Scenario) -> None:

@@ -18,6 +18,7 @@ from attiq.core.rotations import (
     unit,
 )
 from attiq.sim.draws import draw_unit, draw_vector, stream
+from attiq.sim.earthshine import Earthshine
 from attiq.sim.errors import (
     Axes,
     Calibration,
@@ -40,6 +41,7 @@ class World:
         self.scenario, self.seed = scenario, seed
         self.sky = (OblateSky if scenario.gnss else Sky)(scenario.orbit, stream(seed, "[orbit]"))
         self.trajectory = Trajectory(scenario, self.sky, seed)
+        self.earthshine = Earthshine(scenario, self.sky, stream(seed, "[clouds]"))
         sigma, time = scenario.environment.field_sigma, scenario.environment.field_time
         self._field_errors = [gauss_markov(seed, "[field]", sigma, time)] if sigma else []
 

@@ -77,10 +77,16 @@ class Sky:
 
     def sun(self, seconds: Floats) -> tuple[Floats, Mask]:
         """Its direction, and whether all of its disc is clear of the Earth."""
+        direction, share = self.sunlight(seconds)
+        return direction, share >= 1
+
+    def sunlight(self, seconds: Floats) -> tuple[Floats, Floats]:
+        """The Sun's direction, and the share of its diameter that is clear of the Earth."""
         position = self.position(seconds)
         to_sun = _through_spline(self._apparent_sun, seconds, SUN_STEP) - position
         direction = unit(to_sun)
-        return direction, self.above_limb(direction, position) > SUN_RADIUS / lengths(to_sun)
+        radii = self.above_limb(direction, position) * lengths(to_sun) / SUN_RADIUS
+        return direction, np.clip((radii + 1) / 2, 0, 1)
 
     def above_limb(self, directions: Floats, position: Floats) -> Floats:
         """The angle from the edge of a spherical Earth up to each direction."""

@@ -34,6 +34,10 @@ def matching_settings(scenario: Scenario | ScenarioSource = None) -> dict[str, A
     for name, tracker in scenario.tracker.items():
         given = _given(tracker, "sigma", "delay", "mounting", "mounting_sigma")
         tables.setdefault("tracker", {})[name] = given
+    for name, photodiode in scenario.photodiode.items():
+        given = _given(photodiode, "normal", "full_scale", "offset", "sigma", "calibration_sigma")
+        view = _given(photodiode, "field_of_view") if photodiode.field_of_view < math.pi / 2 else {}
+        tables.setdefault("photodiode", {})[name] = given | view
     if scenario.body:
         sigmas = {key: getattr(scenario.body, key) for key in ("inertia_sigma", "dipole_sigma")}
         tables["body"] = _given(scenario.body, "inertia") | sigmas
@@ -47,9 +51,11 @@ def suited(settings: Settings, filter: str) -> Settings:
 
 
 def without_learning(settings: Settings) -> Settings:
-    """For a filter that learns nothing, has no body, and takes a magnetometer for a direction."""
+    """For a filter that learns nothing, has no body and no photodiodes, and takes a magnetometer
+    for a direction."""
     tables = deepcopy(dict(settings.tables))
-    tables.pop("body", None)
+    for table in ("body", "photodiode", "photodiodes"):
+        tables.pop(table, None)
     sensors = [table for group in ("vector", "tracker") for table in tables.get(group, {}).values()]
     for table in (tables.get("gyro", {}), *sensors):
         if table.get("noise"):
@@ -71,7 +77,8 @@ def _vector_errors(vector: VectorSensor) -> dict[str, Any]:
 
 
 def _history(scenario: Scenario) -> dict[str, float]:
-    longest = max((abs(sensor.delay) for sensor in scenario.sensors), default=0.0)
+    delays = (sensor.delay for sensor in (*scenario.vector.values(), *scenario.tracker.values()))
+    longest = max(map(abs, delays), default=0.0)
     return {"max_delay": longest + scenario.gyro.interval} if longest > DEFAULT_MAX_DELAY else {}
 
 

@@ -26,10 +26,15 @@ _SHOWN_AS = {
     "scale_sigma": (1, " √s"),
     "max_acceleration": (1, " rad/s²"),
 }
+_OF_PHOTODIODE = {
+    "sigma": (100, " %"),
+    "calibration_sigma": (100, " %"),
+    "field_of_view": (_DEGREES, "°"),
+}
 
 
-def _text(estimate: Parameter) -> str:
-    factor, unit = _SHOWN_AS.get(estimate.quantity, (1, ""))
+def _text(estimate: Parameter, is_photodiode: bool) -> str:
+    factor, unit = (_OF_PHOTODIODE if is_photodiode else _SHOWN_AS).get(estimate.quantity, (1, ""))
     value, sigma = estimate.value * factor, estimate.sigma * factor
     if estimate.outcome == "kept":
         amount = "as given"
@@ -37,7 +42,7 @@ def _text(estimate: Parameter) -> str:
         amount = f"no error, within ± {numbers(np.nanmax(sigma), 2)}{unit}"
     elif np.isnan(value).all():
         amount = ""
-    elif estimate.quantity == "quaternion":
+    elif estimate.quantity in ("quaternion", "normal"):
         amount = f"{numbers(value, 3)} ± {degrees(sigma[0])}"
     else:
         doubt = "" if np.isnan(sigma).all() else f" ± {numbers(sigma, 2)}"
@@ -61,6 +66,7 @@ def _residual_rows(name: str, left: Residual) -> Iterator[tuple[str, ...]]:
 def rows_of(calibration: Calibration) -> Iterator[tuple[str, ...]]:
     """The outcome, the sensor, the quantity and what there is to say of it."""
     for estimate in calibration.estimates:
-        yield estimate.outcome, estimate.sensor, estimate.quantity, _text(estimate)
+        is_photodiode = estimate.sensor in calibration.settings.table("photodiode")
+        yield estimate.outcome, estimate.sensor, estimate.quantity, _text(estimate, is_photodiode)
     for name, left in calibration.residuals.items():
         yield from _residual_rows(name, left)

@@ -7,12 +7,13 @@ import numpy as np
 from attiq.analysis.calibrate.geometry import geometry, held_terms
 from attiq.analysis.calibrate.noise import noise, takes_innovations
 from attiq.analysis.calibrate.parameter import Parameter
+from attiq.analysis.calibrate.photodiodes import photodiodes
 from attiq.analysis.calibrate.refine import refined
 from attiq.analysis.calibrate.residuals import Residual, residuals
 from attiq.analysis.calibrate.starts import with_start
 from attiq.analysis.calibrate.tuning import rough_levels, tables_of
 from attiq.analysis.fitting.examination import Examination, examine
-from attiq.analysis.fitting.given import rounded
+from attiq.analysis.fitting.given import rounded, without_photodiodes
 from attiq.analysis.fitting.limits import better_range, gap_acceleration
 from attiq.analysis.fitting.recording import load
 from attiq.core.errors import InputError
@@ -76,13 +77,15 @@ def _calibrated(found: Examination) -> tuple[list[Parameter], Settings]:
 def calibrate(
     log: Log, settings: SettingsSource = None, *, utc_offset: int = 0, tle: TleSource | None = None
 ) -> Calibration:
-    """Every setting that is given is kept, but for an `[initial]` that holds for one log alone.
+    """Every setting that is given is kept, but for an `[initial]` that holds for one log alone,
+    and the photodiodes' calibration.
 
     The log's truth, if any, is not used.
     `utc_offset` is the Unix time, in nanoseconds, at which the log's clock read zero.
     """
     elements = tle if tle is None or isinstance(tle, Tle) else Tle(tle)
-    recording = load(log, without_start(load_settings(settings)), utc_offset, elements)
+    given = without_start(load_settings(settings))
+    recording = load(log, without_photodiodes(given), utc_offset, elements)
     found, rough = examine(recording, held_terms(recording), _SAMPLES), None
     if takes_innovations(found) and (first := rough_levels(found, _calibrated(found)[1])):
         replay, rough = first
@@ -95,6 +98,9 @@ def calibrate(
     estimates += [
         Parameter(name, "all", "declined", remark=r) for name, r in recording.unused.items()
     ]
+    left = residuals(found, result)
+    of_photodiodes, result = photodiodes(recording, result, given)
+    estimates += of_photodiodes
     order = list(dict.fromkeys(estimate.sensor for estimate in estimates))
     estimates.sort(key=lambda estimate: order.index(estimate.sensor))
-    return Calibration(result, estimates, residuals(found, result))
+    return Calibration(result, estimates, left)

@@ -39,6 +39,10 @@ def without(setup: Setup, table: str) -> Setup:
     return replace(setup, settings=replace(setup.settings, tables=tables))
 
 
+def without_photodiodes(settings: Settings) -> Settings:
+    return Settings({name: own for name, own in settings.tables.items() if name != "photodiode"})
+
+
 def _placeable(series: Mapping[str, int], settings: Settings) -> dict[str, int]:
     """The log's series, less the vectors that a run would refuse for want of a reference."""
     widths = dict(series)

@@ -1,6 +1,6 @@
 """The charts of what the filter has learnt about its sensors and the body."""
 
-from attiq.analysis.learnt import Block, blocks, body_blocks
+from attiq.analysis.learnt import Block, albedo_blocks, blocks, body_blocks
 from attiq.analysis.page import COLOURS, Page
 from attiq.analysis.report.chart import Chart, usual_range
 from attiq.analysis.report.run import Run
@@ -15,12 +15,14 @@ CAPTIONS = {
     "mounting": "The turn from the mounting in the settings, about the body's axes.",
     "inertia": "By row and column, in body axes and with the wheels.",
     "dipole": "The spacecraft's own, in body axes and without the torquers' command.",
+    "albedo": "The share of the sunlight that the ground below reflects.",
 }
 
 
 def add_learnt(page: Page, run: Run) -> None:
     learnt = [*blocks(run.setup, run.result.learnt)] if run.result.learnt else []
     learnt += body_blocks(run.setup, run.result.body)
+    learnt += albedo_blocks(run.result)
     if not learnt:
         return
     page.section("Learnt", "A band that stays wide marks what this motion has not revealed.")
@@ -39,5 +41,10 @@ def _chart(run: Run, block: Block, limit: int) -> Chart:
         title = f"{label}, {block.unit}" if block.unit else label
         chart.panel(title, 90 if block.unit else 56, range=view)
         chart.band(seconds, middle, width)
-        chart.line(seconds, middle, label[0], COLOURS["xyz".index(label[0])])
+        chart.line(
+            seconds,
+            middle,
+            label if block.part == "albedo" else label[0],
+            COLOURS["xyz".find(label[0])],
+        )
     return chart

@@ -115,7 +115,7 @@ class Run:
         return {name: health for name, health in found.items() if len(health.seconds)}
 
     def _has_sample(self, name: str) -> Mask:
-        return self.log.has_sample(f"{name}_q" if name in self.setup.trackers else name)
+        return self.log.has_sample(self.setup.series_of(name))
 
     def _health(self, name: str) -> SampleHealth:
         health, rows = self.result.health[name], self._has_sample(name)

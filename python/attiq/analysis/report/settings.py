@@ -32,7 +32,7 @@ def settings_text(setup: Setup) -> str:
 def _applies(setup: Setup, table: str) -> bool:
     if table == "ahrs":
         return bool(setup.frame or setup.settings.table("ahrs"))
-    return table != "body" or setup.has_body
+    return {"body": setup.has_body, "photodiodes": bool(setup.photodiodes)}.get(table, True)
 
 
 def _table(setup: Setup, path: tuple[str, ...], members: Mapping[str, Member]) -> str:

@@ -71,7 +71,7 @@ def _swept(
     gyro, latest = learned_gyro(setup, Log(nodes.time(log)).seconds, latest), ending(latest)
     statuses = {
         name: piled(part.sensors[name].status.astype(np.uint8) for part in filtered)
-        for name in setup.slots
+        for name in (*setup.slots, *setup.photodiodes)
     }
     timeline, places = lay_out(log, final, statuses, nodes)
     setups = changed(setup, gyro), changed(calibrated(final, last), gyro)
@@ -81,7 +81,8 @@ def _swept(
 def _as_wanted(result: Result, wanted: Wanted) -> Result:
     if wanted.details:
         return result
-    return replace(result, rate=None, rate_sigma=None, bias_sigma=None, sensors={})
+    details = dict.fromkeys(("rate", "rate_sigma", "bias_sigma", "albedo", "albedo_sigma"))
+    return replace(result, **details, sensors={})  # type: ignore[arg-type]
 
 
 def _with_compass_known(

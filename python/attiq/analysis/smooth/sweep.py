@@ -127,6 +127,7 @@ def _for_timeline(setup: Setup) -> Setup:
         "gyro": {"increments": False},
         "vector": {name: {"delay": 0.0} for name in setup.vectors},
         "tracker": {name: {"delay": 0.0} for name in setup.trackers},
+        "photodiodes": {"delay": 0.0},
         "estimator": {} if setup.frame else {"covariance_interval": interval},
     }
     roles = {
@@ -243,7 +244,7 @@ def _results(
     """In chunks, each with its place in the `order`. `rows` are the nodes' places in that."""
     ends = np.r_[0, rows + 1]
     for first, stop in _legs(timeline):
-        if "pos" in timeline.inputs:
+        if timeline.needs_date:
             middle = (first + stop) // 2
             utc_offset = int(timeline.utc[middle] - timeline.gyro.time[middle])
             engine.configure(replace(engine.setup, utc_offset=utc_offset))
@@ -255,7 +256,7 @@ def _results(
 def _legs(timeline: Timeline) -> Iterator[tuple[int, int]]:
     """Spans of nodes, over each of which one offset gives the date well enough."""
     slip = timeline.utc - timeline.gyro.time
-    changes = np.diff((slip - slip[0]) // (2 * LEG)) if "pos" in timeline.inputs else ()
+    changes = np.diff((slip - slip[0]) // (2 * LEG)) if timeline.needs_date else ()
     return pairwise([0, *np.flatnonzero(changes) + 1, len(slip)])
 
 

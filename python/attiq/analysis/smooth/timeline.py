@@ -54,6 +54,11 @@ class Timeline:
     def logs(self) -> tuple[Log, ...]:
         return (self.gyro, *self.sensors, *self.inputs.values())
 
+    @property
+    def needs_date(self) -> bool:
+        """For the field that acts on the body, or for the Sun that lights the photodiodes."""
+        return "pos" in self.inputs or any(log.photodiode_names for log in self.sensors)
+
     @cached_property
     def has_gyro(self) -> Mask:
         return self.gyro.has_sample("gyro")
@@ -121,18 +126,14 @@ def lay_out(
     time = log.time + corrections[following]
     gyro = Log(time[rows], {"gyro": gyro_rates(log, setup, nodes)})
     places = find_places(log, setup)
-    sensors = (
-        _samples(
-            log,
-            time,
-            _usable(log, time, is_timed, _series(setup, name), statuses[name]),
-            places,
-            setup,
-            name,
-        )
-        for name in (*setup.trackers, *setup.vectors)
-        if _series(setup, name) in log.series
-    )
+    usable = {
+        name: _usable(log, time, is_timed, setup.series_of(name), statuses[name])
+        for name in (*setup.trackers, *setup.vectors, *setup.photodiodes)
+        if setup.series_of(name) in log.series
+    }
+    lit = {name: usable.pop(name) for name in setup.photodiodes if name in usable}
+    sensors = [_samples(log, time, own, places, setup, name) for name, own in usable.items()]
+    sensors += [_scans(log, time, lit, places, setup)] if lit else []
     told = (name for name in (*setup.actuators, "pos") if setup.has_body and name in log.series)
     is_within = is_timed & (time <= gyro.time[-1])
     placed = log.with_series(pos=places.position, pos_valid=np.ones((len(log), 1)))
@@ -140,10 +141,6 @@ def lay_out(
     timeline = Timeline(gyro, log.time[rows] + setup.utc_offset, tuple(sensors), inputs)
     is_recent = np.abs(time - gyro.time[latest]) <= GAP_PERIODS * timeline.period
     return timeline, np.where(is_timed & is_recent, latest, -1)
-
-
-def _series(setup: Setup, name: str) -> str:
-    return f"{name}_q" if name in setup.trackers else name
 
 
 def _inputs(log: Log, time: Nanoseconds, is_timed: Mask, name: str) -> Log:
@@ -180,7 +177,7 @@ def _usable(log: Log, time: Nanoseconds, is_timed: Mask, key: str, status: Statu
 def _samples(
     log: Log, time: Nanoseconds, rows: Indices, places: Places, setup: Setup, name: str
 ) -> Log:
-    key = _series(setup, name)
+    key = setup.series_of(name)
     series = {key: log.series[key][rows]}
     if (sigmas := log.sigmas(name)) is not None:
         series[f"{name}_sigma"] = sigmas[rows]
@@ -191,6 +188,21 @@ def _samples(
     samples = Log(time[rows] - _delay(setup, name), series)
     is_unsure = setup.roles.get(name) == Role.FIELD and places.variance[rows].any()
     return allowing_for(places.variance[rows], samples, setup, name) if is_unsure else samples
+
+
+def _scans(
+    log: Log, time: Nanoseconds, usable: Mapping[str, Indices], places: Places, setup: Setup
+) -> Log:
+    """The photodiodes' readings, which stay together since they judge each other."""
+    rows = np.unique(np.concatenate(list(usable.values())))
+    rows = rows[np.argsort(time[rows], kind="stable")]
+    series = {"pos": places.position[rows]}
+    for name, own in usable.items():
+        key = setup.series_of(name)
+        series[key] = np.where(np.isin(rows, own)[:, None], log.series[key][rows], np.nan)
+        if (sigmas := log.sigmas(name)) is not None:
+            series[f"{name}_sigma"] = sigmas[rows]
+    return Log(time[rows] - setup.core.photodiodes.sensor.delay, series)
 
 
 def _delay(setup: Setup, name: str) -> int:

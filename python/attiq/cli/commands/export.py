@@ -94,8 +94,7 @@ def command(
     sources = {}
     room = _room(states, setup)
     if library is not None:
-        if room == CORE_STATES or (settings is not None and setup and not setup.has_body):
-            parts = parts_without([*(without or []), "dynamics"])
+        parts = parts_without([*(without or []), *_idle_parts(room, setup if settings else None)])
         texts = amalgamate(parts, precision, room)
         sources = {library / file: text.encode() for file, text in texts.items()}
         _make_folder(library)
@@ -103,6 +102,15 @@ def command(
     _write_all(files | sources)
     if setup is not None:
         _describe(setup, parts if library else ())
+
+
+def _idle_parts(room: int, setup: Setup | None) -> list[str]:
+    """Those that the settings do not use, or that six states cannot."""
+    uses = {
+        "dynamics": not setup or setup.has_body,
+        "photodiodes": not setup or bool(setup.photodiodes),
+    }
+    return [part for part, is_used in uses.items() if room == CORE_STATES or not is_used]
 
 
 def _room(states: int | None, setup: Setup | None) -> int:
@@ -144,11 +152,12 @@ def _write_all(files: Mapping[Path, bytes]) -> None:
 
 def _describe(setup: Setup, parts: Sequence[str]) -> None:
     lines = [f"filter {setup.filter.label}, {setup.precision}"]
-    if setup.learns or setup.has_body:
+    if count_states(setup.core) > CORE_STATES:
         lines.append(f"{count_states(setup.core)} states")
     for slot, (name, role) in enumerate(setup.roles.items()):
         lines.append(f"vector {slot}: {name}, role {role.name.lower()}")
     lines += [f"tracker {slot}: {name}" for slot, name in enumerate(setup.trackers)]
+    lines += [f"photodiode {slot}: {name}" for slot, name in enumerate(setup.photodiodes)]
     if setup.has_body:
         given = setup.settings.table("body")
         assumed = {k: v for k, v in setup.defaults.table("body").items() if k not in given}

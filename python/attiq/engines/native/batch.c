@@ -68,6 +68,33 @@ static void read_row(const attiq_batch_input *input, size_t index, attiq_row *ro
     }
 }
 
+static bool has_light(const attiq_batch_input *input)
+{
+    bool found = false;
+    for (uint32_t slot = ATTIQ_BATCH_LIGHT; slot < ATTIQ_BATCH_SLOTS; slot++) {
+        found = found || (input->measured[slot] != NULL);
+    }
+    return found;
+}
+
+static void read_scan(const attiq_batch_input *input, size_t index, attiq_scan *scan)
+{
+    scan->present = 0U;
+    scan->invalid = 0U;
+    for (uint32_t i = 0U; i < ATTIQ_PHOTODIODES; i++) {
+        const double *const reading = input->measured[ATTIQ_BATCH_LIGHT + i];
+        const double *const valid = input->valid[ATTIQ_BATCH_LIGHT + i];
+        const double *const sigma = input->sigma[ATTIQ_BATCH_LIGHT + i];
+        if ((reading != NULL) && !isnan(reading[index])) {
+            scan->present |= 1U << i;
+            scan->invalid |= ((valid != NULL) && (valid[index] == 0.0)) ? (1U << i) : 0U;
+            scan->reading[i] = (attiq_real)reading[index];
+            scan->sigma[i] =
+                (attiq_real)(((sigma == NULL) || isnan(sigma[index])) ? 0.0 : sigma[index]);
+        }
+    }
+}
+
 static void report_calibration(const attiq_estimator *estimator, uint32_t bit,
                                attiq_calibration_report *report)
 {
@@ -88,8 +115,10 @@ static void report_health(const attiq_estimator *estimator, uint32_t bit, attiq_
         (void)attiq_get_tracker_health(estimator, bit - ATTIQ_VECTORS, health);
     } else if (bit == ATTIQ_GYRO_BIT) {
         attiq_get_gyro_health(estimator, health);
-    } else {
+    } else if (bit == ATTIQ_WHEELS_BIT) {
         (void)attiq_get_wheel_health(estimator, health);
+    } else {
+        (void)attiq_get_photodiode_health(estimator, bit - ATTIQ_BATCH_LIGHT, health);
     }
 }
 
@@ -103,9 +132,18 @@ static void write_details(const attiq_runner *runner, const attiq_batch_output *
     if (output->body != NULL) {
         (void)attiq_get_body(estimator, &output->body[index]);
     }
+    if (output->albedo != NULL) {
+        (void)attiq_get_albedo(estimator, &output->albedo[index]);
+    }
     for (uint32_t sensor = 0U; sensor < ATTIQ_SENSORS; sensor++) {
         if (output->report[sensor] != NULL) {
             output->report[sensor][index] = estimator->monitor.sensor[sensor].report;
+        }
+    }
+    for (uint32_t i = 0U; (output->albedo != NULL) && (i < ATTIQ_PHOTODIODES); i++) {
+        if (output->report[ATTIQ_BATCH_LIGHT + i] != NULL) {
+            (void)attiq_get_photodiode_report(estimator, i,
+                                              &output->report[ATTIQ_BATCH_LIGHT + i][index]);
         }
     }
     for (uint32_t bit = 0U; bit <= ATTIQ_GYRO_BIT; bit++) {
@@ -118,7 +156,7 @@ static void write_details(const attiq_runner *runner, const attiq_batch_output *
 static void write_health(const attiq_estimator *estimator, const attiq_batch_output *output,
                          size_t index)
 {
-    for (uint32_t bit = 0U; bit <= ATTIQ_WHEELS_BIT; bit++) {
+    for (uint32_t bit = 0U; bit < ATTIQ_BATCH_SLOTS; bit++) {
         if (output->health[bit] != NULL) {
             report_health(estimator, bit, &output->health[bit][index]);
         }
@@ -128,9 +166,13 @@ static void write_health(const attiq_estimator *estimator, const attiq_batch_out
 void attiq_run_batch(attiq_runner *runner, const attiq_batch_input *input, size_t rows,
                      const attiq_batch_output *output)
 {
+    const bool has_scans = has_light(input);
     attiq_row row = {0};
     for (size_t index = 0U; index < rows; index++) {
         read_row(input, index, &row);
+        if (has_scans) {
+            read_scan(input, index, &row.scan);
+        }
         attiq_runner_step(runner, &row, &output->estimate[index]);
         if (output->rate != NULL) {
             write_details(runner, output, index);

@@ -14,6 +14,7 @@ from attiq.logs.interpret.by_name import choose_angles, choose_by_name, choose_d
 from attiq.logs.interpret.choices import IMU, MOST_SERIES, Choice, Group, Selection, distinct
 from attiq.logs.interpret.devices import known_entries
 from attiq.logs.interpret.lone_attitude import choose_a_lone_attitude
+from attiq.logs.interpret.photodiodes import choose_photodiodes
 from attiq.logs.interpret.sigmas import choose_sigmas
 from attiq.logs.stated import Column, Entry, Stated, key_of
 from attiq.logs.table import Table
@@ -43,6 +44,8 @@ def select(table: Table, stated: Stated) -> Selection:
     alone = {s: g for s, g in groups.items() if _stands_alone(selection, is_native, s, g)}
     _choose_native(selection, alone)
     _choose_velocity(selection)
+    if is_native:
+        choose_photodiodes(selection, _native_groups(selection))
     choose_by_name(selection, "true_q")
     if is_native:
         choose_a_lone_attitude(selection)
@@ -93,7 +96,9 @@ def _is_unwanted(selection: Selection, series: str) -> bool:
     sensor = series.removesuffix("_ref").removesuffix("_valid")
     if sensor == series or selection.entry(series).columns:
         return not selection.entry(series).wanted
-    owners = [name for name in (sensor, f"{sensor}_q") if name in selection.choices]
+    owners = [
+        name for name in (sensor, f"{sensor}_q", f"{sensor}_light") if name in selection.choices
+    ]
     return not any(selection.entry(name).wanted for name in owners)
 
 

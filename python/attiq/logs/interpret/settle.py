@@ -1,13 +1,15 @@
 """Settle how to read a table: each series' unit and axes, and the clock. Or ask."""
 
 from attiq.core.errors import InputError
+from attiq.logs.channels import Channel
 from attiq.logs.interpret import timing
 from attiq.logs.interpret.actuators import check_wheels
-from attiq.logs.interpret.choices import IMU, Selection
+from attiq.logs.interpret.choices import IMU, Choice, Selection
 from attiq.logs.interpret.given import given_channel
 from attiq.logs.interpret.head import Head, read_head
 from attiq.logs.interpret.inferred import settle_accel, settle_gyro_and_time
 from attiq.logs.interpret.layout import Layout
+from attiq.logs.interpret.photodiodes import is_light, is_no_reading, light_channel
 from attiq.logs.interpret.questions import Question, blank_lines, refusal
 from attiq.logs.interpret.sigmas import is_sigma, sigma_channel
 from attiq.logs.interpret.timing import Timing
@@ -26,8 +28,10 @@ def settle(selection: Selection, rate: float | None) -> tuple[Layout, Timing]:
     layout = Layout(selection, head, selection.is_native)
     for series, choice in sensors.items():
         _check_axes(head, series, choice.places)
-        channel_of = sigma_channel if is_sigma(series, choice) else given_channel
-        layout.channels[series] = channel_of(layout, series, choice)
+        if is_no_reading(series, choice, head):
+            del selection.choices[series]
+        else:
+            layout.channels[series] = _channel(layout, series, choice)
     settle_accel(layout)
     check_wheels(layout)
     answer = timing.find_timing(selection, head, rate)
@@ -37,6 +41,12 @@ def settle(selection: Selection, rate: float | None) -> tuple[Layout, Timing]:
     if selection.questions or found is None:
         raise refusal(table, selection.questions + _ask_for_a_gyro(selection))
     return layout, found
+
+
+def _channel(layout: Layout, series: str, choice: Choice) -> Channel:
+    if is_light(series, choice):
+        return light_channel(series, choice)
+    return (sigma_channel if is_sigma(series, choice) else given_channel)(layout, series, choice)
 
 
 def _check_axes(head: Head, series: str, places: tuple[int, ...]) -> None:

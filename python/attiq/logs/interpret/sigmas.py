@@ -3,7 +3,7 @@
 from attiq.core import units
 from attiq.core.errors import InputError
 from attiq.core.units import Unit
-from attiq.log import tracker_names, vector_names, width_of
+from attiq.log import photodiode_names, tracker_names, vector_names
 from attiq.logs import names
 from attiq.logs.channels import Channel
 from attiq.logs.interpret.choices import Choice, Group, Selection, distinct
@@ -16,8 +16,9 @@ _AS_THE_SETTING = Unit("as its setting", 1.0)
 
 def choose_sigmas(selection: Selection, groups: dict[str, Group]) -> None:
     """Only beside its sensor's native columns. Elsewhere such a name may mean anything."""
-    widths = {name: width_of(name) for name, own in selection.choices.items() if own.native}
-    for series in (f"{name}_sigma" for name in (*vector_names(widths), *tracker_names(widths))):
+    widths = {name: len(own.places) for name, own in selection.choices.items() if own.native}
+    sensors = (*vector_names(widths), *tracker_names(widths), *photodiode_names(widths))
+    for series in (f"{name}_sigma" for name in sensors):
         places, entry = tuple(groups.get(series, {}).get("", ())), selection.entry(series)
         if not places or not entry.wanted:
             continue

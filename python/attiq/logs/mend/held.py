@@ -20,9 +20,8 @@ _FEWEST_UPDATES = 5
 
 def hold_lengths(head: Log) -> dict[str, int]:
     """The rows for which each slow sensor is held. The gyro is integrated, so never thinned."""
-    names = [*head.vector_names, *(f"{name}_q" for name in head.tracker_names)]
     lengths = {}
-    for name in names:
+    for name in head.measurements:
         values = head.series[name]
         samples = np.isfinite(values).all(axis=1)
         repeats = _repeats(values, np.full(values.shape[1], np.nan))

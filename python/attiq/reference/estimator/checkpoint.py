@@ -16,8 +16,8 @@ from attiq.reference.estimator.dynamics import knows_body
 from attiq.reference.filters.filter import FilterState, Marginals
 from attiq.reference.filters.qkf_covariance import Qkf
 from attiq.reference.learnt_state import Learnt
-from attiq.reference.math.factor import Factor, factor_start_of
 from attiq.reference.light_state import Light
+from attiq.reference.math.factor import Factor, factor_start_of
 from attiq.reference.monitor.sensors import PHOTODIODE_ARRAY
 from attiq.reference.motion.body import body_restore
 from attiq.reference.motion.motion import BY_DYNAMICS, BY_GYRO, BY_NO_MODEL

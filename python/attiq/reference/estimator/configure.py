@@ -8,6 +8,7 @@ from attiq.reference.estimator.filtering import gyro_bias, refresh
 from attiq.reference.estimator.handover import can_leave_gyro, return_to_gyro
 from attiq.reference.estimator.settings import check_settings
 from attiq.reference.estimator.standby import start_standby
+from attiq.reference.light_state import no_light
 from attiq.reference.math.vector import (
     mat3_apply,
     vec3_flush,
@@ -15,13 +16,19 @@ from attiq.reference.math.vector import (
     vec3_subtract,
     vec3_zero,
 )
-from attiq.reference.light_state import no_light
 from attiq.reference.monitor.modes import unheard
 from attiq.reference.monitor.sensors import PHOTODIODE_ARRAY
 from attiq.reference.motion.motion import BY_GYRO, motion_configure, motion_shift
 from attiq.reference.sensors.calibration import gyro_matrix
 from attiq.reference.state import Estimator, LaterRepetition
-from attiq.settings.blocks import BLOCK_ALBEDO, BLOCK_MOTION, WITH_BODY, blocks_of, has_block, has_photodiodes
+from attiq.settings.blocks import (
+    BLOCK_ALBEDO,
+    BLOCK_MOTION,
+    WITH_BODY,
+    blocks_of,
+    has_block,
+    has_photodiodes,
+)
 from attiq.settings.structs import CoreSettings
 
 
@@ -58,7 +65,9 @@ def follow_body(estimator: Estimator, is_kept: bool) -> None:
 
 
 def follow_photodiodes(estimator: Estimator, kept: int) -> None:
-    if not (has_block(estimator.blocks & kept, BLOCK_ALBEDO) and has_photodiodes(estimator.settings)):
+    if not (
+        has_block(estimator.blocks & kept, BLOCK_ALBEDO) and has_photodiodes(estimator.settings)
+    ):
         monitor, zero = estimator.monitor, estimator.real(0)
         estimator.light = no_light(zero)
         monitor.sensor[PHOTODIODE_ARRAY] = unheard(zero)

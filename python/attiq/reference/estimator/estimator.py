@@ -52,7 +52,14 @@ def start(settings: CoreSettings) -> Estimator | Status:
     covariance = operations.marginals(state)
     monitor = monitor_start(settings, mat3_trace(covariance.attitude))
     estimator = Estimator(
-        settings, motion, covariance, monitor, state, unlearnt(settings), no_body(zero), no_light(zero)
+        settings,
+        motion,
+        covariance,
+        monitor,
+        state,
+        unlearnt(settings),
+        no_body(zero),
+        no_light(zero),
     )
     follow_settings(estimator, 0)
     return estimator

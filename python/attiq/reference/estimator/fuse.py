@@ -45,7 +45,12 @@ from attiq.reference.monitor.gate import (
 )
 from attiq.reference.monitor.modes import monitor_agreement, monitor_heard, sigma_is_below
 from attiq.reference.monitor.remedies import Complaint
-from attiq.reference.monitor.sensors import PHOTODIODE_ARRAY, is_tracker, is_trusted, sensor_settings
+from attiq.reference.monitor.sensors import (
+    PHOTODIODE_ARRAY,
+    is_tracker,
+    is_trusted,
+    sensor_settings,
+)
 from attiq.reference.monitor.standing import (
     accuse,
     forgive,

@@ -3,7 +3,8 @@
 from attiq.core.codes import Flag, Role, Status
 from attiq.core.types import VECTORS, Real
 from attiq.reference.estimator.body import add_position
-from attiq.reference.estimator.samples import VectorSample
+from attiq.reference.estimator.photodiodes import add_photodiodes
+from attiq.reference.estimator.samples import Scan, VectorSample
 from attiq.reference.estimator.sensors import add_sample, add_vector_with_sigma, unread
 from attiq.reference.math.quaternion import quat_of
 from attiq.reference.math.scalar import time_between
@@ -18,6 +19,7 @@ from attiq.reference.state import Estimator
 SAME_PLACE = 1e4
 FIELD_GRADIENT = 2
 NEGLIGIBLE_SIGMA = 1e3
+COARSEST_PLACE = 2e5
 
 
 def find_place(estimator: Estimator, orbit: Orbit, time: int) -> OrbitEstimate | None:
@@ -56,6 +58,13 @@ def add_vector_in_orbit(
     elif is_field and settings.sensor.enabled and not sample.invalid:
         return refuse(estimator.monitor, vector, Status.NO_ORBIT)
     return add_sample(estimator, vector, given, sample.invalid)
+
+
+def add_photodiodes_in_orbit(estimator: Estimator, orbit: Orbit, scan: Scan) -> Status:
+    taken = time_between(estimator.settings.photodiodes.sensor.delay, scan.time)
+    place, nowhere = find_place(estimator, orbit, taken), vec3_zero(estimator.real(0))
+    position = place.position if place and place.sigma <= COARSEST_PLACE else nowhere
+    return add_photodiodes(estimator, scan._replace(position=position))
 
 
 def add_position_in_orbit(estimator: Estimator, orbit: Orbit, time: int) -> Status:

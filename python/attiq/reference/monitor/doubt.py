@@ -6,7 +6,14 @@ from attiq.reference.math.counts import faded
 from attiq.reference.math.scalar import real_max, real_min
 from attiq.reference.monitor.evidence import is_wild
 from attiq.reference.monitor.gate import raise_flag
-from attiq.reference.monitor.sensors import LONGEST_TESTIMONY, PHOTODIODE_ARRAY, fix_attitude, is_absent, is_trusted, sensor_bit
+from attiq.reference.monitor.sensors import (
+    LONGEST_TESTIMONY,
+    PHOTODIODE_ARRAY,
+    fix_attitude,
+    is_absent,
+    is_trusted,
+    sensor_bit,
+)
 from attiq.reference.monitor.standing import is_accused_of
 from attiq.reference.state import Doubt, Monitor
 

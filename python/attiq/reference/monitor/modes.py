@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from attiq.core.codes import Flag, Mode
-from attiq.core.types import WATCHED, VECTORS, Real
+from attiq.core.types import VECTORS, WATCHED, Real
 from attiq.reference.body_state import Pulse
 from attiq.reference.filters.states import UNKNOWN_VARIANCE
 from attiq.reference.math.counts import count_up
@@ -21,13 +21,13 @@ from attiq.reference.state import (
     Doubt,
     Evidence,
     GyroWatch,
+    LaterRepetition,
     Modes,
     Monitor,
     PositionWatch,
     Repetition,
     SensorState,
     Standing,
-    LaterRepetition,
 )
 from attiq.settings.structs import CoreSettings, Prior
 

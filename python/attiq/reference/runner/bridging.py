@@ -8,10 +8,12 @@ from attiq.reference.estimator.body import add_position
 from attiq.reference.estimator.dynamics import knows_body
 from attiq.reference.estimator.in_orbit import (
     SAME_PLACE,
+    add_photodiodes_in_orbit,
     add_position_in_orbit,
     add_vector_in_orbit,
     find_place,
 )
+from attiq.reference.estimator.photodiodes import add_photodiodes
 from attiq.reference.estimator.samples import VectorSample
 from attiq.reference.estimator.sensors import add_vector_with_sigma
 from attiq.reference.math.scalar import time_between
@@ -112,6 +114,14 @@ def add_placed_vector(runner: Runner, row: Row, place: Place, vector: int) -> No
         assert row.fix is not None
         sample = sample._replace(reference=row.fix)
     add_vector_with_sigma(runner.estimator, vector, sample, sigma)
+
+
+def add_placed_scan(runner: Runner, row: Row, place: Place) -> None:
+    position = row.position if place is Place.BY_ORBIT else row.fix
+    if position is None:
+        add_photodiodes_in_orbit(runner.estimator, runner.orbit, row.scan)
+    else:
+        add_photodiodes(runner.estimator, row.scan._replace(position=position))
 
 
 def wants_position(estimator: Estimator) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from attiq.core.types import Real, Vec3
 from attiq.reference.ahrs.state import Ahrs
-from attiq.reference.estimator.samples import TrackerSample, VectorSample
+from attiq.reference.estimator.samples import Scan, TrackerSample, VectorSample
 from attiq.reference.orbit.state import Orbit
 from attiq.reference.state import Estimator
 
@@ -26,6 +26,7 @@ class Row(NamedTuple):
     fix: Vec3 | None
     velocity: Vec3 | None
     sigmas: Mapping[int, Real]
+    scan: Scan
 
 
 @dataclass

@@ -23,7 +23,13 @@ from attiq.reference.estimator.timeline import add_time
 from attiq.reference.math.scalar import real_seconds, time_between
 from attiq.reference.orbit.orbit import orbit_start
 from attiq.reference.orbit.records import orbit_layout, orbit_restore
-from attiq.reference.runner.bridging import Place, add_placed_vector, place_body, take_fix
+from attiq.reference.runner.bridging import (
+    Place,
+    add_placed_scan,
+    add_placed_vector,
+    place_body,
+    take_fix,
+)
 from attiq.reference.runner.row import Row, Runner, sigma_in
 from attiq.reference.state import Estimator
 from attiq.settings.structs import AhrsSettings, CoreSettings, default_settings, uses_front_end
@@ -74,6 +80,8 @@ def add_measurements(runner: Runner, row: Row, place: Place) -> None:
         add_tracker_with_sigma(runner.estimator, slot, attitude, sigma)
     for slot in sorted(row.vectors):
         add_row_vector(runner, row, place, slot)
+    if row.scan.readings:
+        add_placed_scan(runner, row, place)
 
 
 def read_without_gyro(estimator: Estimator, time: int) -> Estimate:

@@ -83,7 +83,7 @@ def _fates(flight: Flight, result: Result) -> dict[str, NDArray[np.int8]]:
         if_sampled["wheels"] = _wheel_fates(result)
     fates = {}
     for name, fate in if_sampled.items():
-        has_sample = flight.log.has_sample(f"{name}_q" if name in scenario.tracker else name)
+        has_sample = flight.log.has_sample(scenario.series_of(name))
         fates[name] = np.where(has_sample, fate, Fate.NO_SAMPLE).astype(np.int8)
     return fates
 
