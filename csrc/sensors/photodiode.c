@@ -14,6 +14,9 @@
 /* So many samples share the error of a linear model, before the updates have changed it. */
 #define CURVED_SAMPLES REAL(4)
 
+/* s for which the Earth may keep its place in the body's sky, if nothing says where that is. */
+#define UNPLACED_TIME REAL(600)
+
 /* The RMS change of the view factor with a turn of 1 rad, or with any larger one. */
 #define EARTH_SLOPE REAL(0.45)
 
@@ -117,13 +120,19 @@ void attiq_model_photodiode(const scene *seen, const photocurrent *read, photodi
     model->predicted += variance_along(seen, model->by_turn);
 }
 
+static attiq_real samples_in(const scene *seen, attiq_real time)
+{
+    return real_max(time / real_max(seen->interval, REAL(1e-3)), REAL(1));
+}
+
 void attiq_observe_photodiode(const scene *seen, const photodiode_model *model,
                               observation *measurement)
 {
     const attiq_estimator *const estimator = seen->estimator;
     const attiq_learnt *const learnt = &estimator->learnt;
-    const attiq_real samples =
-        real_max(LASTING_TIME / real_max(seen->interval, REAL(1e-3)), REAL(1));
+    const attiq_real samples = samples_in(seen, LASTING_TIME);
+    const attiq_real curved =
+        (vec3_square(seen->sky.down) > REAL(0)) ? CURVED_SAMPLES : samples_in(seen, UNPLACED_TIME);
     const attiq_real slope = vec3_square(model->by_turn);
     const attiq_real aside =
         (seen->cloud_variance * vec3_square(model->by_clouds)) + (seen->mounting_variance * slope);
@@ -134,7 +143,7 @@ void attiq_observe_photodiode(const scene *seen, const photodiode_model *model,
     vec3_into(&row->h.at[STATE_ATTITUDE], model->by_turn);
     row->innovation = model->innovation;
     row->variance = (model->white + (seen->since.variance * slope)) +
-                    ((samples * lasting) + (CURVED_SAMPLES * model->curved));
+                    ((samples * lasting) + (curved * model->curved));
     if (learnt->is_open && has_block(estimator->blocks, BLOCK_NORMALS)) {
         const uint32_t first = attiq_reach_block(learnt, BLOCK_NORMALS, measurement);
         vec3_into(&row->h.at[first],

@@ -233,7 +233,8 @@ def _sigma_notes(setup: Setup, sensors: list[str]) -> list[str]:
         is_stated = "sigma" in setup.settings.table("vector", name)
         if not setup.takes_sigmas(name):
             notes.append(
-                f"{name}_sigma is not used: only a tracker, a photodiode or a direction in space has one"
+                f"{name}_sigma is not used: only a tracker, a photodiode or a direction in "
+                "space has one"
             )
         elif is_field and not is_stated and setup.noise_setting(name)[0] == "sigma":
             notes.append(f"{name}_sigma is taken in rad, since this run has no `noise` for {name}")

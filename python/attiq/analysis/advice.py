@@ -127,7 +127,7 @@ def _for_photodiode(table: str, cause: Cause) -> str:
     if cause == Cause.SATURATED:
         return f"check the sensor, and full_scale and offset under {table}"
     if cause == Cause.DARK:
-        return f"it may be dead or shadowed; if not, run `attiq calibrate` or set field_of_view under {table}"
+        return f"it may be dead or shadowed, or need a field_of_view under {table}"
     return f"run `attiq calibrate`, or raise calibration_sigma under {table}"
 
 

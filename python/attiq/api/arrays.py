@@ -44,17 +44,22 @@ def log_of_arrays(
         if _has_sensor(series, name):
             raise InputError(f"photodiodes cannot hold {name!r}: that name is taken")
         series[f"{name}_light"] = shaped(f"photodiodes[{name!r}]", readings, rows)[:, None]
-    for name, marks in by_name("valid", valid).items():
+    series |= _beside(series, "valid", "valid", valid, rows)
+    return Log(stamps, series | _beside(series, "sigmas", "sigma", sigmas, rows))
+
+
+def _beside(
+    series: Container[str], argument: str, suffix: str, table: Any, rows: int
+) -> dict[str, Floats]:
+    """A number for each sample of some of the sensors."""
+    found = {}
+    for name, values in by_name(argument, table).items():
         if not _has_sensor(series, name):
-            raise InputError(f"valid names {name!r}, but no such sensor was given")
-        series[f"{name}_valid"] = shaped(f"valid[{name!r}]", marks, rows)[:, None]
-    for name, values in by_name("sigmas", sigmas).items():
-        if not _has_sensor(series, name):
-            raise InputError(f"sigmas names {name!r}, but no such sensor was given")
-        if f"{name}_sigma" in series:
-            raise InputError(f"sigmas cannot hold {name!r}: a vector is named '{name}_sigma'")
-        series[f"{name}_sigma"] = shaped(f"sigmas[{name!r}]", values, rows)[:, None]
-    return Log(stamps, series)
+            raise InputError(f"{argument} names {name!r}, but no such sensor was given")
+        if (key := f"{name}_{suffix}") in series:
+            raise InputError(f"{argument} cannot hold {name!r}: a vector is named {key!r}")
+        found[key] = shaped(f"{argument}[{name!r}]", values, rows)[:, None]
+    return found
 
 
 def _has_sensor(series: Container[str], name: str) -> bool:

@@ -1,5 +1,7 @@
 """Sunlight that a cloudy, Lambertian Earth reflects, summed over the ground in view."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from attiq.core.arrays import Floats
@@ -43,6 +45,7 @@ class Earthshine:
         along = -radius * self._rays[:, :1]
         reach = along - np.sqrt(along**2 - (radius**2 - EARTH_RADIUS**2))
         self._ground = self._rays * reach + [radius, 0, 0]
+        self._at_nodes = lru_cache(maxsize=16)(self._exact_radiance)  # each face asks for the same
 
     def on_face(self, seconds: Floats, normal: Floats, edge: float) -> Floats:
         """As a share of full sunlight, on a face with that normal in GCRF. It sees no light whose
@@ -59,10 +62,11 @@ class Earthshine:
     def _radiance(self, seconds: Floats) -> Floats:
         before, share = np.divmod(seconds / STEP, 1)
         nodes = np.union1d(before, before + 1)
-        exact, at = self._exact_radiance(nodes * STEP), np.searchsorted(nodes, before)
+        exact, at = self._at_nodes((nodes * STEP).tobytes()), np.searchsorted(nodes, before)
         return np.asarray(exact[at] + share[:, None] * (exact[at + 1] - exact[at]))
 
-    def _exact_radiance(self, seconds: Floats) -> Floats:
+    def _exact_radiance(self, packed_seconds: bytes) -> Floats:
+        seconds = np.frombuffer(packed_seconds)
         frame = self._sky.orbit_frame(seconds)
         axes = np.stack([rotate(frame, axis) for axis in np.eye(3)], axis=1)
         ground = self._ground @ axes

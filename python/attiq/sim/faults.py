@@ -67,17 +67,8 @@ class SensorFault:
                 return first
             case "stuck":
                 return fault.value or self._default_reading(first)
-            case "wild" if self._target == "photodiode":
-                return self._random.random(values.shape)
-            case "shadowed":
-                return values * (1 - fault.size)
-            case "saturated":
-                return fault.size
             case "wild":
-                length = (
-                    fault.size if self._target in ("gyro", "wheels") else lengths(values)[:, None]
-                )
-                return draw_unit(self._random, *values.shape) * length
+                return self._wild(values)
             case "misaligned":
                 return self._turned(values, first, fault.size)
             case "jump" | "drift" | "intermittent":
@@ -87,8 +78,8 @@ class SensorFault:
             case "swing":
                 phase = 2 * np.pi * elapsed / fault.period
                 return self._displaced(values, first, fault.size * np.sin(phase))
-            case "scale":
-                return values * (1 + fault.size)
+            case "scale" | "shadowed" as kind:
+                return values * (1 + (fault.size if kind == "scale" else -fault.size))
             case "flip":
                 return values * (-1.0) ** (self._struck + 1 + np.arange(count))[:, None]
             case "nan" | "infinite" | "huge" as kind:
@@ -96,7 +87,14 @@ class SensorFault:
                 bad = {"nan": np.nan, "infinite": np.inf, "huge": HUGE}[kind]
                 return np.column_stack([np.full(count, bad), values[:, 1:]])
             case kind:
-                return {"zero": 0.0, "silent": np.nan}[kind]
+                return {"zero": 0.0, "silent": np.nan, "saturated": fault.size}[kind]
+
+    def _wild(self, values: Floats) -> Floats:
+        if self._target == "photodiode":
+            return self._random.random(values.shape)
+        is_rate = self._target in ("gyro", "wheels")
+        length = self._fault.size if is_rate else lengths(values)[:, None]
+        return draw_unit(self._random, *values.shape) * length
 
     def _default_reading(self, first: Floats) -> Any:
         """One that could be true, so that no check of its range finds it."""

@@ -105,7 +105,8 @@ def _response(name: str, log: Log, sky: _Sky, table: Mapping[str, Any]) -> Respo
     if not len(seen.reading) or (found := fit_response(seen, edge)) is None:
         return "it saw too little of the Sun while the attitude was known"
     if not found.normal_sigma < COARSEST:
-        return f"the Sun came from too few directions, which leaves {degrees(min(found.normal_sigma, np.pi))} open"
+        doubt = degrees(min(found.normal_sigma, np.pi))
+        return f"the Sun came from too few directions, which leaves {doubt} open"
     if found.noise > 2 * COARSEST:
         return f"its readings miss any cosine by {found.noise:.0%} of its full scale"
     return found

@@ -35,6 +35,7 @@ CLOUD_SIGMA = 0.04
 AFTERGLOW = 0.1
 LASTING_TIME = 60
 CURVED_SAMPLES = 4
+UNPLACED_TIME = 600
 EARTH_SLOPE = 0.45
 EDGE_MARGIN = 0.02
 ROUNDING_SIGMAS = 1.6
@@ -169,14 +170,19 @@ def model_photodiode(seen: Scene, read: Photocurrent) -> PhotodiodeModel:
     return model
 
 
+def samples_in(seen: Scene, time: float) -> Real:
+    return real_max(time / real_max(seen.interval, 1e-3), 1)
+
+
 def observe_photodiode(seen: Scene, model: PhotodiodeModel) -> Observation:
     estimator, is_open = seen.estimator, seen.estimator.learnt.is_open
-    samples = real_max(LASTING_TIME / real_max(seen.interval, 1e-3), 1)
+    samples = samples_in(seen, LASTING_TIME)
+    curved = CURVED_SAMPLES if vec3_square(seen.sky.down) > 0 else samples_in(seen, UNPLACED_TIME)
     slope = vec3_square(model.by_turn)
     aside = seen.cloud_variance * vec3_square(model.by_clouds) + seen.mounting_variance * slope
     lasting = model.lasting + (0 if is_open else aside)
     variance = (model.white + seen.since.variance * slope) + (
-        samples * lasting + CURVED_SAMPLES * model.curved
+        samples * lasting + curved * model.curved
     )
     row = LinearRow(list(model.by_turn), model.innovation, variance)
     measurement = Observation([row], 0, quat_identity(slope), no_pair(slope))
