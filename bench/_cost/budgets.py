@@ -1,6 +1,6 @@
 """What the Cortex-M4F may take: mean instructions, and bytes."""
 
-from bench._cost import workloads
+from bench._cost import orbit_calls, workloads
 from bench._cost.footprint import LEARNING, PLAIN, SMALLEST
 
 BUDGETS = {
@@ -11,6 +11,7 @@ BUDGETS = {
     workloads.TRACKER: 2100,
     workloads.DIRECTION: 1600,
     workloads.NINE_AXIS: 800,
+    orbit_calls.SGP4: 6000,
 }
 SIZE_BUDGETS = {
     SMALLEST: {"state": 1536, "stack": 1024},

@@ -12,7 +12,7 @@ from bench._data import ROOT
 
 # All that flight software can call but the bare filters and the solvers.
 _HEADERS = ("estimator", "body", "calibration", "settings", "checkpoint", "self_test", "health")
-_LOOP = re.compile(r"_(default_settings|start_\w*\d+|add_\w+|get_estimate|clear_flags)$")
+_LOOP = re.compile(r"f32_(default_settings|start_\w*\d+|add_\w+|get_estimate|clear_flags)$")
 
 
 class Build(NamedTuple):
@@ -25,7 +25,7 @@ class Build(NamedTuple):
 
 
 SMALLEST = Build(("qkf",), 6)
-PLAIN = Build(parts_without(["dynamics"]), 6)
+PLAIN = Build(parts_without(["dynamics", "orbit"]), 6)
 LEARNING = Build(PLAIN.parts, 30)
 DYNAMIC = Build(PARTS, 30)
 DEFAULT = Build(PARTS, 36)
@@ -52,7 +52,8 @@ class Footprint:
 
 
 def _entry_points(parts: tuple[str, ...], states: int) -> list[str]:
-    text = "".join((ROOT / f"csrc/include/attiq/{name}.h").read_text() for name in _HEADERS)
+    headers = (*_HEADERS, "orbit") if "orbit" in parts else _HEADERS
+    text = "".join((ROOT / f"csrc/include/attiq/{name}.h").read_text() for name in headers)
     names = re.findall(r"ATTIQ_API \w+ attiq_(\w+)\(", text)
     size = "_with_body" * ("dynamics" in parts and states > 6) + f"_{states}"
     return [f"attiq_f32_{name}" + size * (name == "start") for name in names]

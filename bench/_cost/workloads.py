@@ -14,7 +14,7 @@ from attiq.settings import load_settings
 from attiq.setup import plan
 from attiq.sim import simulate
 from attiq_hil.boards import Board
-from bench._cost import firmware, tape, toolchain
+from bench._cost import firmware, orbit_calls, tape, toolchain
 from bench._cost.tape import Tape
 from bench._data import recording
 
@@ -139,6 +139,7 @@ def _with_body(name: str, **tables: Any) -> Workload:
     return Workload("seconds", partial(_seconds, **_BODY, **tables), {name: "S"}, 30)
 
 
+ORBIT = Workload("orbit", orbit_calls.make_tape, orbit_calls.LABELS)
 SIMULATED = (
     Workload("seconds", partial(_seconds, settings={}), {SECOND: "S"}),
     Workload("seconds", partial(_seconds, settings=_THIRTY_STATES), {LEARNING_SECOND: "S"}, 30),
@@ -188,6 +189,7 @@ SIMULATED = (
             "Bare qkf: attitude update": "T",
         },
     ),
+    ORBIT,
 )
 RECORDED = Workload(
     "nine_axis",

@@ -10,7 +10,5 @@ attiq_quat attiq_earth_attitude(attiq_time utc)
     static const cycle rotation = CYCLE(280.46061837504, 360.98561228808761);
     const sin_cos half = attiq_sin_cos(REAL(0.5) * cycle_angle(&rotation, utc));
     const attiq_quat spin = {REAL(0), REAL(0), half.sin, half.cos};
-    const attiq_vec3 pole = earth_pole(utc);
-    const attiq_quat tilt = quat_flush((attiq_quat){-pole.y, pole.x, REAL(0), REAL(2)});
-    return quat_flush(quat_unit(quat_multiply(tilt, spin)));
+    return quat_flush(quat_unit(quat_multiply(earth_tilt(utc), spin)));
 }

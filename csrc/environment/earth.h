@@ -16,6 +16,13 @@ static inline attiq_vec3 earth_pole(attiq_time utc)
     return (attiq_vec3){REAL(9.716597e-3) * t, REAL(-1.08634e-4) * (t * t), REAL(1)};
 }
 
+/* Turns GCRF's z onto that pole. It is not of unit length. */
+static inline attiq_quat earth_tilt(attiq_time utc)
+{
+    const attiq_vec3 pole = earth_pole(utc);
+    return quat_flush((attiq_quat){-pole.y, pole.x, REAL(0), REAL(2)});
+}
+
 /* False also for NaN, and for a position in kilometres. */
 static inline bool is_near_earth(attiq_vec3 position)
 {

@@ -14,6 +14,12 @@ typedef struct {
 #define attiq_sin_cos ATTIQ_NAME(sin_cos)
 sin_cos attiq_sin_cos(attiq_real angle);
 
+/* Of the two angles added. */
+static inline sin_cos sin_cos_sum(sin_cos a, sin_cos b)
+{
+    return (sin_cos){(a.sin * b.cos) + (a.cos * b.sin), (a.cos * b.cos) - (a.sin * b.sin)};
+}
+
 /* From -π to π; zero at the origin. */
 #define attiq_atan2 ATTIQ_NAME(atan2)
 attiq_real attiq_atan2(attiq_real y, attiq_real x);

@@ -1,3 +1,4 @@
+#include "orbit/elements.h"
 #include "orbit/rival.h"
 
 /* m. Until a track has learnt how its fixes scatter, they may be rounded to kilometres. */
@@ -17,7 +18,8 @@ static track_slack slack_of(const attiq_track *track)
                                           : (track_slack){REAL(0), REAL(0)};
 }
 
-/* A track that has lost the spacecraft starts again, but not on the word of a stamp that jumps. */
+/* A track that has lost the spacecraft starts again, but not from a stamp that jumps, nor from a
+ * fix that the elements deny. */
 static attiq_status offer_to_trusted(attiq_orbit *orbit, const inertial_fix *fix)
 {
     attiq_track *const trusted = &orbit->trusted;
@@ -27,6 +29,9 @@ static attiq_status offer_to_trusted(attiq_orbit *orbit, const inertial_fix *fix
     }
     if ((trusted->fixes > 0U) && !attiq_bridge_reaches(trusted, fix->utc)) {
         return ATTIQ_BAD_TIME;
+    }
+    if (attiq_elements_deny(orbit, fix)) {
+        return ATTIQ_OUTLIER;
     }
     attiq_track_seed(trusted, fix, trusted->noise);
     return ATTIQ_OK;
@@ -67,6 +72,9 @@ attiq_status attiq_orbit_add_fix(attiq_orbit *orbit, const attiq_fix *fix)
     if (status == ATTIQ_OK) {
         status = place_fix(orbit, &inertial);
     }
+    if (status == ATTIQ_OK) {
+        attiq_elements_review(orbit);
+    }
     if (status != ATTIQ_PENDING) {
         orbit->last_position = position;
     }
@@ -81,26 +89,29 @@ static attiq_orbit_estimate covering(attiq_orbit_estimate chosen, const attiq_or
     return wider;
 }
 
+/* The rival is heard if it is credible, or if nothing else places the spacecraft. */
 attiq_status attiq_orbit_locate(attiq_orbit *orbit, attiq_time utc, attiq_orbit_estimate *found)
 {
     attiq_orbit_estimate usual;
     attiq_orbit_estimate other;
-    const attiq_status status = attiq_bridge_estimate(&orbit->trusted, utc, &usual);
-    const bool is_heard = (status == ATTIQ_NO_ORBIT) || rival_is_credible(orbit);
+    const attiq_status bridged = attiq_bridge_estimate(&orbit->trusted, utc, &usual);
+    const attiq_status status = attiq_elements_improve(orbit, utc, bridged, &usual);
+    const bool is_heard = (status != ATTIQ_OK) || rival_is_credible(orbit);
     const attiq_status rival =
         is_heard ? attiq_bridge_estimate(&orbit->rival, utc, &other) : ATTIQ_NO_ORBIT;
     if ((status == ATTIQ_PENDING) || (rival == ATTIQ_PENDING)) {
         return ATTIQ_PENDING;
     }
-    if (status != ATTIQ_OK) {
-        if (rival == ATTIQ_OK) {
-            *found = other;
+    if (rival != ATTIQ_OK) {
+        if (status == ATTIQ_OK) {
+            *found = usual;
         }
-        return rival;
+        return status;
     }
-    if (rival == ATTIQ_OK) {
-        usual = rival_leads(orbit) ? covering(other, &usual) : covering(usual, &other);
+    if (status != ATTIQ_OK) {
+        *found = other;
+    } else {
+        *found = rival_leads(orbit) ? covering(other, &usual) : covering(usual, &other);
     }
-    *found = usual;
     return ATTIQ_OK;
 }

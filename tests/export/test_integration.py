@@ -99,7 +99,7 @@ def test_add_subdirectory_builds_the_sources_that_export_does(cmake, c_only, tmp
     check_flight(flight)
     commands = json.loads((flight.parent / "compile_commands.json").read_text())
     built = {Path(each["file"]) for each in commands} - {tmp_path / "app/flight_loop.c"}
-    exported = flight_sources(("qkf", "environment", "dynamics"))
+    exported = flight_sources(("qkf", "environment", "orbit", "dynamics"))
     assert built == {c_only / path.relative_to(ROOT) for path in exported}
 
 

@@ -31,14 +31,25 @@ typedef struct {
 #define attiq_orbit_start ATTIQ_NAME(orbit_start)
 ATTIQ_API void attiq_orbit_start(attiq_orbit *orbit);
 
+/* Replaces the elements. ATTIQ_DEEP_SPACE or ATTIQ_DECAYED if near-Earth SGP4 cannot use them, and
+ * ATTIQ_BAD_VALUE if an angle is beyond 2π either way, as one in degrees is likely to be. */
+#define attiq_orbit_set_elements ATTIQ_NAME(orbit_set_elements)
+ATTIQ_API attiq_status attiq_orbit_set_elements(attiq_orbit *orbit, const attiq_elements *elements);
+
+/* The same, from the upload that `attiq export --tle` writes. */
+#define attiq_orbit_load_elements ATTIQ_NAME(orbit_load_elements)
+ATTIQ_API attiq_status attiq_orbit_load_elements(attiq_orbit *orbit, const uint8_t *upload,
+                                                 size_t length);
+
 /* ATTIQ_OUTLIER if it does not fit the orbit, or is none. Such fixes are remembered, and take over
  * once they agree as an orbit. ATTIQ_FROZEN if the position repeats. ATTIQ_BAD_TIME if the stamp
  * repeats, or is over 14 days from the latest. ATTIQ_PENDING as below. */
 #define attiq_orbit_add_fix ATTIQ_NAME(orbit_add_fix)
 ATTIQ_API attiq_status attiq_orbit_add_fix(attiq_orbit *orbit, const attiq_fix *fix);
 
-/* From whichever source is the surer at that time, or else ATTIQ_NO_ORBIT. One call bridges four
- * hours or more. If that is too little it gives ATTIQ_PENDING, and the next call goes on. */
+/* From whichever source is the surer at that time, or else ATTIQ_NO_ORBIT or ATTIQ_DECAYED. One
+ * call bridges four hours or more. If that is too little, and there are no elements, it gives
+ * ATTIQ_PENDING, and the next call goes on. */
 #define attiq_orbit_locate ATTIQ_NAME(orbit_locate)
 ATTIQ_API attiq_status attiq_orbit_locate(attiq_orbit *orbit, attiq_time utc,
                                           attiq_orbit_estimate *found);

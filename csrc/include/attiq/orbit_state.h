@@ -3,7 +3,7 @@
 #ifndef ATTIQ_ORBIT_STATE_H
 #define ATTIQ_ORBIT_STATE_H
 
-#include "attiq/types.h"
+#include "attiq/elements.h"
 
 typedef struct {
     attiq_vec3 position;
@@ -44,6 +44,9 @@ typedef struct {
     attiq_real calm;          /* s for which the rival has moved as an orbit */
     attiq_vec3 last_position; /* as it was given */
     bool is_displaced;        /* the rival moves as the trusted track does, but beside it */
+    attiq_elements elements;  /* with a mean motion of zero, if there are none */
+    attiq_time reviewed;      /* when they were last compared with the fixes */
+    attiq_real elements_miss; /* m, at that time */
 } attiq_orbit;
 
 #endif

@@ -1,4 +1,4 @@
-"""Settings as C: a constant, and the number of each sensor's slot."""
+"""Settings and elements as C: constants, and the number of each sensor's slot."""
 
 import re
 from dataclasses import is_dataclass
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from attiq.core.codes import FilterKind, GainRule, Rank, Role
+from attiq.core.elements import MeanElements
 from attiq.core.errors import InputError
 from attiq.core.types import Mat3, Quat, Vec3
 from attiq.settings.blocks import CORE_STATES, count_states
@@ -19,32 +20,48 @@ _CHECK_OF_DYNAMICS = """\
 #if !ATTIQ_WITH_BODY
 #error "these settings have a [body], which needs a build with the qkf and ATTIQ_WITH_DYNAMICS"
 #endif"""
+_CHECK_OF_ORBIT = """\
+#if !ATTIQ_WITH_ORBIT
+#error "these elements need a build with ATTIQ_WITH_ORBIT"
+#endif"""
+_EDIT_THE_SETTINGS = "Edit the settings file and export again"
 
 
-def c_settings(setup: Setup, name: str, *, is_header: bool) -> str:
-    """Defines NAME_settings: static in a header, and external in a source file."""
+def c_constants(
+    setup: Setup | None,
+    elements: MeanElements | None,
+    precision: str,
+    name: str,
+    *,
+    is_header: bool,
+) -> str:
+    """Defines NAME_settings and NAME_elements: static in a header, and else external."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name) or name.lower().split("_")[0] == "attiq":
         raise InputError(f"--name must be a C identifier that does not begin with attiq: {name!r}")
-    constants: list[tuple[str, Any]] = [("settings", setup.core)]
+    constants: dict[str, Any] = {} if setup is None else {"settings": setup.core}
     includes = '#ifndef ATTIQ_ATTIQ_H\n#include "attiq/attiq.h"\n#endif'
-    if uses_front_end(setup.core):
-        constants.append(("ahrs_settings", setup.ahrs))
+    if setup is not None and uses_front_end(setup.core):
+        constants["ahrs_settings"] = setup.ahrs
         includes += '\n#include "attiq/ahrs.h"'
-    bits = setup.precision[1:]
+    bits = precision[1:]
     check = f'#if ATTIQ_PRECISION != {bits}\n#error "exported for {bits}-bit reals"\n#endif'
+    blocks = [includes, check]
+    if setup is not None:
+        blocks += [
+            _check_of_room(count_states(setup.core)),
+            _CHECK_OF_DYNAMICS if setup.has_body else "",
+            _slots(setup, name.upper()),
+        ]
+    if elements is not None:
+        constants["elements"] = elements
+        blocks.append(_CHECK_OF_ORBIT)
     storage = "static const" if is_header else "const"
-    blocks = [
-        includes,
-        check,
-        _check_of_room(count_states(setup.core)),
-        _CHECK_OF_DYNAMICS if setup.has_body else "",
-        _slots(setup, name.upper()),
-    ]
-    blocks += [f"{storage} attiq_{kind} {name}_{kind} = {_value(v, '')};" for kind, v in constants]
+    blocks += [f"{storage} attiq_{k} {name}_{k} = {_value(v, '')};" for k, v in constants.items()]
     if is_header:
-        guard = f"{name.upper()}_SETTINGS_H"
+        guard = f"{name}_{next(iter(constants))}_H".upper()
         blocks = [f"#ifndef {guard}\n#define {guard}", *blocks, "#endif"]
-    banner = "/* Written by `attiq export`. Edit the settings file and export again. */\n"
+    advice = "Export again from newer elements" if setup is None else _EDIT_THE_SETTINGS
+    banner = f"/* Written by `attiq export`. {advice}. */\n"
     return banner + "\n\n".join(block for block in blocks if block) + "\n"
 
 

@@ -1,4 +1,4 @@
-"""The on-board models of the field and the Sun over arrays, and an orbit for a log that has none.
+"""The on-board models of the field, the Sun and the orbit, and an orbit for a log with none.
 
 `time` is UTC, as Unix seconds or `datetime64`. `position` is (N, 3) metres in GCRF, and a row of
 NaN gives NaN.
@@ -6,7 +6,6 @@ NaN gives NaN.
 
 from collections.abc import Mapping
 from datetime import date
-from os import PathLike
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,20 +18,22 @@ from attiq.core.types import PRECISIONS
 from attiq.engines.native import environment
 from attiq.log import Log
 from attiq.orbit.frames import undo_frames
-from attiq.orbit.published import Tle
+from attiq.orbit.onboard import OrbitEstimates, follow_orbit
+from attiq.orbit.published import Tle, TleSource
 from attiq.setup import Setup
 
 __all__ = [
+    "OrbitEstimates",
     "Sunlight",
     "Tle",
     "earth_attitude",
+    "follow_orbit",
     "magnetic_field",
     "parse_utc",
     "sunlight",
     "with_orbit",
 ]
 
-TleSource: TypeAlias = Tle | str | PathLike[str]
 Epoch: TypeAlias = str | date | np.datetime64 | float
 
 

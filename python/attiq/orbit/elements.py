@@ -24,8 +24,8 @@ class ElementSet(NamedTuple):
 
     @property
     def epoch(self) -> int:
-        days = (self.sgp4.jdsatepoch - UNIX_EPOCH_JULIAN_DATE) + self.sgp4.jdsatepochF
-        return int(days * NANOSECONDS_PER_DAY)
+        days = (self.sgp4.jdsatepoch - UNIX_EPOCH_JULIAN_DATE, self.sgp4.jdsatepochF)
+        return 1000 * sum(round(part * NANOSECONDS_PER_DAY / 1000) for part in days)
 
 
 class Elements:
@@ -54,6 +54,10 @@ class Elements:
         placed = np.isfinite(teme).all(axis=1)
         self._check_age(utc[placed], self._epochs[nearest[placed]])
         return in_gcrf("TEME", utc, teme)
+
+    def set_for(self, time: int | None) -> ElementSet:
+        """The nearest, or with no time the newest."""
+        return self._sets[-1 if time is None else self._nearest(np.array([time]))[0]]
 
     def subject(self) -> str:
         return f"the elements in {self._path}, of {format_utc(int(self._epochs[0]))}, give"

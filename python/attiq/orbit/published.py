@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from attiq.core.time import EARLIEST, format_utc
 from attiq.orbit import omm, tle
 from attiq.orbit.elements import Elements
 from attiq.orbit.ephemeris import Ephemeris
+from attiq.orbit.upload import Upload, upload_of
 
 LARGEST_FILE = 64 * MIB
 
@@ -30,7 +32,8 @@ class Tle:
     def __init__(
         self, path: str | PathLike[str], warn: Callable[[str], None] = warnings.warn
     ) -> None:
-        self._orbit, self._warn = _read(as_path("the orbit", path), warn), warn
+        self._path = as_path("the orbit", path)
+        self._orbit, self._warn = _read(self._path, warn), warn
         self.name, self.designator = self._orbit.name, self._orbit.designator
         self._has_placed = self._has_warned = False
 
@@ -45,6 +48,15 @@ class Tle:
             self._complain(int(utc[placed.argmin()]))
         return found
 
+    def upload(self, precision: str, time: int | None = None) -> Upload:
+        """Of the elements that are nearest to that time, or with no time the newest."""
+        if isinstance(self._orbit, Ephemeris):
+            raise InputError(
+                f"{self._path} is an OEM, a table of positions, but the on-board SGP4 needs mean "
+                "elements: give a TLE or an OMM"
+            )
+        return upload_of(self._orbit.set_for(time), precision, self._path)
+
     def _complain(self, time: int) -> None:
         cause = (
             "the log's times must be Unix seconds, unless --epoch says when they start"
@@ -57,6 +69,9 @@ class Tle:
         if not self._has_warned:
             self._has_warned = True
             self._warn(message)
+
+
+TleSource: TypeAlias = Tle | str | PathLike[str]
 
 
 def _read(path: Path, warn: Callable[[str], None]) -> Elements | Ephemeris:

@@ -13,12 +13,14 @@ from attiq.cli.pipeline import check_outputs
 from attiq.cli.terminal import err, printable, warn
 from attiq.core.errors import InputError, chosen
 from attiq.core.files import replacing
-from attiq.core.time import parse_utc
+from attiq.core.time import format_utc, parse_utc
 from attiq.core.types import PRECISIONS
 from attiq.export.amalgamation import amalgamate
-from attiq.export.initialiser import c_settings
+from attiq.export.initialiser import c_constants
 from attiq.export.roles import plan_for_export
 from attiq.export.sources import PARTS, parts_without
+from attiq.orbit import Tle
+from attiq.orbit.upload import Upload
 from attiq.settings import load_settings
 from attiq.settings.blocks import CORE_STATES, FLIGHT_STATES, MAX_STATES, count_states
 from attiq.setup import Setup
@@ -37,8 +39,15 @@ def command(
             "--output",
             "-o",
             metavar="FILE",
-            help="Write the settings: as C to a .h or .c file, and as an upload blob to any other. "
-            "May be repeated.",
+            help="Write the settings, or the elements: as C to a .h or .c file, and as an upload "
+            "blob to any other. May be repeated.",
+        ),
+    ] = None,
+    tle: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Have -o write the newest elements of this TLE or OMM, for the on-board orbit.",
         ),
     ] = None,
     library: Annotated[
@@ -71,7 +80,7 @@ def command(
         typer.Option(metavar="UTC", help="When the flight clock reads zero.  [default: 1970]"),
     ] = None,
 ) -> None:
-    """Write settings for flight software, or the flight build as one .c and one .h."""
+    """Write settings or elements for flight software, or the flight build as one .c and one .h."""
     if not output and library is None:
         raise InputError(
             "say what to write: -o FILE.h for the settings as C, -o FILE.bin for an upload blob, "
@@ -79,9 +88,9 @@ def command(
         )
     parts = parts_without(without or [])
     chosen("precision", precision, PRECISIONS)
-    files: dict[Path, bytes] = {}
+    upload = None if tle is None else _upload(tle, output, parts, precision)
     setup = None
-    if output or settings is not None:
+    if settings is not None or (output and upload is None):
         setup = plan_for_export(
             load_settings(settings),
             parts,
@@ -90,7 +99,7 @@ def command(
             frame=frame,
             utc_offset=0 if epoch is None else parse_utc(epoch, "--epoch"),
         )
-        files = {path: _settings_file(setup, path, name) for path in output or ()}
+    files = {path: _content(setup, upload, precision, path, name) for path in output or ()}
     sources = {}
     room = _room(states, setup)
     if library is not None:
@@ -99,10 +108,20 @@ def command(
         texts = amalgamate(parts, precision, room)
         sources = {library / file: text.encode() for file, text in texts.items()}
         _make_folder(library)
-    check_outputs([*files, *sources], [settings])
+    check_outputs([*files, *sources], [settings, tle])
     _write_all(files | sources)
     if setup is not None:
         _describe(setup, parts if library else ())
+    if upload is not None:
+        _describe_elements(upload)
+
+
+def _upload(tle: Path, output: list[Path] | None, parts: Sequence[str], precision: str) -> Upload:
+    if not output:
+        raise InputError("--tle needs -o FILE.bin for the upload, or -o FILE.h for it as C")
+    if "orbit" not in parts:
+        raise InputError("--tle is for a build with the orbit and the environment: leave them in")
+    return Tle(tle, warn).upload(precision)
 
 
 def _room(states: int | None, setup: Setup | None) -> int:
@@ -119,13 +138,23 @@ def _room(states: int | None, setup: Setup | None) -> int:
     return states
 
 
-def _settings_file(setup: Setup, path: Path, name: str) -> bytes:
+def _content(
+    setup: Setup | None, upload: Upload | None, precision: str, path: Path, name: str
+) -> bytes:
     suffix = path.suffix.lower()
     if suffix == ".toml":
         raise InputError(f"cannot write {path}: -o takes a .h, a .c or a blob, and not settings")
     if suffix in (".h", ".hpp", ".c"):
-        return c_settings(setup, name, is_header=suffix != ".c").encode()
-    return setup.blob
+        elements = None if upload is None else upload.elements
+        return c_constants(setup, elements, precision, name, is_header=suffix != ".c").encode()
+    if setup is not None and upload is None:
+        return setup.blob
+    if upload is not None and setup is None:
+        return upload.record
+    raise InputError(
+        f"cannot write {path}: settings and elements are separate uploads. Export once with the "
+        "settings file and once with --tle"
+    )
 
 
 def _make_folder(folder: Path) -> None:
@@ -159,3 +188,10 @@ def _describe(setup: Setup, parts: Sequence[str]) -> None:
         err.print(printable(f"  {line}"), soft_wrap=True)
     for note in setup.notes:
         warn(note)
+
+
+def _describe_elements(upload: Upload) -> None:
+    epoch, minutes = format_utc(upload.elements.epoch), upload.minutes_per_revolution
+    err.print(f"  elements of {epoch}, period {minutes:.2f} minutes, {upload.precision}")
+    if (decay := upload.decay()) is not None:
+        warn(f"by these elements the spacecraft has decayed at {format_utc(decay)}")

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from attiq.core.arrays import Floats, Nanoseconds
+from attiq.core.codes import Status
 from attiq.engines.native import Library
 
 
@@ -12,6 +13,9 @@ class NativeOrbit:
         self.c = Library(precision)
         self.state = self.c.new("attiq_orbit")
         self.c.call("orbit_start", self.state)
+
+    def load_elements(self, upload: bytes) -> Status:
+        return Status(self.c.call("orbit_load_elements", self.state, upload, len(upload)))
 
     def follow(
         self,

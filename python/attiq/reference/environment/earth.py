@@ -16,6 +16,11 @@ def earth_pole(real: RealType, utc: int) -> Vec3:
     return Vec3(9.716597e-3 * t, -1.08634e-4 * (t * t), real(1))
 
 
+def earth_tilt(real: RealType, utc: int) -> Quat:
+    pole = earth_pole(real, utc)
+    return quat_flush(Quat(-pole.y, pole.x, real(0), real(2)))
+
+
 def is_near_earth(position: Vec3) -> bool:
     return real_within(vec3_square(position), 6.3e6 * 6.3e6, 1e9 * 1e9)
 
@@ -23,6 +28,4 @@ def is_near_earth(position: Vec3) -> bool:
 def earth_attitude(real: RealType, utc: int) -> Quat:
     half = sin_cos(0.5 * cycle_angle(real, ROTATION, utc))
     spin = Quat(real(0), real(0), half.sin, half.cos)
-    pole = earth_pole(real, utc)
-    tilt = quat_flush(Quat(-pole.y, pole.x, real(0), real(2)))
-    return quat_flush(quat_unit(quat_multiply(tilt, spin)))
+    return quat_flush(quat_unit(quat_multiply(earth_tilt(real, utc), spin)))

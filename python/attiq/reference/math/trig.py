@@ -40,6 +40,10 @@ def sin_cos(angle: Real) -> SinCos:
     return SinCos(-sine if angle < 0 else sine, cosine)
 
 
+def sin_cos_sum(a: SinCos, b: SinCos) -> SinCos:
+    return SinCos(a.sin * b.cos + a.cos * b.sin, a.cos * b.cos - a.sin * b.sin)
+
+
 def arctangent_near_zero(t: Real) -> Real:
     real, square = type(t), t * t
     total = real(0)

@@ -1,10 +1,12 @@
 """The calls of `attiq/orbit.h` that take fixes and give estimates."""
 
 from attiq.core.codes import Status
+from attiq.core.elements import MeanElements
 from attiq.core.types import RealType
 from attiq.reference.math.scalar import real_sqrt
 from attiq.reference.math.vector import vec3_square, vec3_subtract, vec3_zero
 from attiq.reference.orbit.bridge import bridge_estimate, bridge_reaches
+from attiq.reference.orbit.elements import elements_deny, elements_improve, elements_review
 from attiq.reference.orbit.fix import InertialFix, read_fix
 from attiq.reference.orbit.gravity import CRUDE_ACCELERATION
 from attiq.reference.orbit.noise import AGREEING_FIXES
@@ -23,7 +25,17 @@ YOUNG_DISTANCE = 3e3
 
 def orbit_start(real: RealType) -> Orbit:
     zero = real(0)
-    return Orbit(track_cleared(real), track_cleared(real), zero, zero, vec3_zero(zero))
+    return Orbit(
+        trusted=track_cleared(real),
+        rival=track_cleared(real),
+        rivalry=zero,
+        calm=zero,
+        last_position=vec3_zero(zero),
+        is_displaced=False,
+        elements=MeanElements(0, 0, *[zero] * 6),
+        reviewed=0,
+        elements_miss=zero,
+    )
 
 
 def slack_of(track: Track) -> TrackSlack:
@@ -38,6 +50,8 @@ def offer_to_trusted(orbit: Orbit, fix: InertialFix) -> Status:
         return status
     if trusted.fixes > 0 and not bridge_reaches(trusted, fix.utc):
         return Status.BAD_TIME
+    if elements_deny(orbit, fix):
+        return Status.OUTLIER
     orbit.trusted = track_seeded(fix, trusted.noise)
     return Status.OK
 
@@ -64,6 +78,8 @@ def orbit_add_fix(orbit: Orbit, fix: Fix) -> Status:
         return Status.BAD_TIME
     inertial, position = read_fix(fix, orbit.last_position)
     status = inertial if isinstance(inertial, Status) else place_fix(orbit, inertial)
+    if status == Status.OK:
+        elements_review(orbit)
     if status != Status.PENDING:
         orbit.last_position = position
     return status
@@ -75,13 +91,13 @@ def covering(chosen: OrbitEstimate, other: OrbitEstimate) -> OrbitEstimate:
 
 
 def orbit_locate(orbit: Orbit, utc: int) -> OrbitEstimate | Status:
-    usual = bridge_estimate(orbit.trusted, utc)
-    is_heard = usual is Status.NO_ORBIT or rival_is_credible(orbit)
+    usual = elements_improve(orbit, utc, bridge_estimate(orbit.trusted, utc))
+    is_heard = isinstance(usual, Status) or rival_is_credible(orbit)
     other = bridge_estimate(orbit.rival, utc) if is_heard else Status.NO_ORBIT
     if usual is Status.PENDING or other is Status.PENDING:
         return Status.PENDING
-    if isinstance(usual, Status):
-        return other
     if isinstance(other, Status):
         return usual
+    if isinstance(usual, Status):
+        return other
     return covering(other, usual) if rival_leads(orbit) else covering(usual, other)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
 from attiq.core.codes import OrbitSource
+from attiq.core.elements import MeanElements
 from attiq.core.fields import REAL, SWITCH, TIME, choice
 from attiq.core.types import Real, RealType, Vec3
 from attiq.reference.math.factor import Factor
@@ -81,7 +82,10 @@ class Orbit:
     rivalry: Annotated[Real, REAL]
     calm: Annotated[Real, REAL]
     last_position: Annotated[Vec3, REAL]
-    is_displaced: Annotated[bool, SWITCH] = False
+    is_displaced: Annotated[bool, SWITCH]
+    elements: MeanElements
+    reviewed: Annotated[int, TIME]
+    elements_miss: Annotated[Real, REAL]
 
     @property
     def real(self) -> RealType:
