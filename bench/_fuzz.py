@@ -12,13 +12,16 @@ import numpy as np
 
 from attiq.engines import Wanted, make_engine
 from attiq.engines.engine import Records
+from attiq.engines.native.orbit import NativeOrbit
 from attiq.log import Log
+from attiq.orbit.upload import upload_of
 from attiq.setup import Setup
 from attiq_hil import frames
 from attiq_hil.link import Kind
 from attiq_hil.tags import Tag, outputs_of, samples_of
 from attiq_hil.version_1 import Version1
 from attiq_hil.version_2 import IN_PIECES, Version2
+from bench import _orbits
 from bench._data import ROOT
 from bench._flights import (
     dynamic_orbit,
@@ -29,7 +32,7 @@ from bench._flights import (
     tracker_alone,
 )
 
-TARGETS = ("frames", "checkpoint", "blob")
+TARGETS = ("frames", "checkpoint", "blob", "orbit")
 
 _CLANG = "clang -std=c99 -O1 -g -ffp-contract=off -fno-math-errno -fno-sanitize-recover=all"
 _SANITIZERS = "address,undefined"
@@ -91,6 +94,20 @@ def _seeds() -> Iterator[tuple[str, bytes]]:
             yield from _seeds_at(setup_for(log, settings, name), log, moment)
     hello = frames.encode(struct.pack("<BH", Kind.HELLO, 0))
     yield "frames", struct.pack("<H", _RAW | len(hello)) + hello
+    yield from (("orbit", record) for record in _orbit_records())
+
+
+def _orbit_records() -> Iterator[bytes]:
+    """Uploads, and checkpoints with a young track, a settled one, and a rival."""
+    cases = (case for case in _orbits.verification_cases() if case.sgp4.method == "n")
+    yield from (upload_of(case, "f32", case.number).record for case in cases)
+    orbit, seconds = NativeOrbit("f32"), np.arange(0.0, 400, 10)
+    position, velocity = _orbits.path_of("400 km")(seconds)
+    position[30:] += 5e4
+    utc, sigma = _orbits.utc_of(seconds), np.zeros(len(seconds))
+    for rows in (slice(1), slice(1, 30), slice(30, 40)):
+        orbit.follow(utc[rows], position[rows], velocity[rows], sigma[rows], False)
+        yield orbit.save()
 
 
 def _seeds_at(setup: Setup, log: Log, moment: int) -> Iterator[tuple[str, bytes]]:

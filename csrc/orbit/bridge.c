@@ -42,7 +42,7 @@ static uint32_t step_seconds(const attiq_orbit_point *point)
 static bool is_placed(attiq_vec3 position, attiq_real variance)
 {
     return is_aloft(position) &&
-           (variance <= ((LARGEST_SHARE * LARGEST_SHARE) * vec3_square(position)));
+           real_within(variance, REAL(0), (LARGEST_SHARE * LARGEST_SHARE) * vec3_square(position));
 }
 
 /* In the middle of the step from the cursor to that time. */

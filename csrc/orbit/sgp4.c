@@ -42,6 +42,13 @@ static sin_cos solve_kepler(const ellipse *shape, attiq_real latitude)
     return angle;
 }
 
+/* In a form that keeps its digits near a half turn. */
+static attiq_real one_plus_cosine(sin_cos angle)
+{
+    const attiq_real rough = REAL(1) + angle.cos;
+    return REAL(0.5) * ((rough * rough) + (angle.sin * angle.sin));
+}
+
 static polar_motion long_period_motion(const drifted_elements *mean)
 {
     const attiq_real e = mean->eccentricity;
@@ -50,8 +57,8 @@ static polar_motion long_period_motion(const drifted_elements *mean)
     const attiq_real pear = ((REAL(0.25) * SGP4_A30_OVER_K2) * mean->inclination.sin) /
                             (mean->axis * (REAL(1) - (e * e)));
     const ellipse shape = {mean->axis, e * perigee.cos, (e * perigee.sin) + pear};
-    const attiq_real tilt =
-        (REAL(1.5) + (REAL(2.5) * theta)) / real_max(REAL(1) + theta, REAL_EPSILON);
+    const attiq_real tilt = (REAL(1.5) + (REAL(2.5) * theta)) /
+                            real_max(one_plus_cosine(mean->inclination), REAL_EPSILON);
     const sin_cos angle = solve_kepler(&shape, mean->latitude + ((pear * shape.along) * tilt));
 
     const attiq_real e_cos = (shape.along * angle.cos) + (shape.across * angle.sin);

@@ -254,6 +254,36 @@ static void try_the_rest(void)
     CHECK(attiq_self_test() == 0U);
 }
 
+/* What is let in is then used, with results flushed as in fly_on. */
+static attiq_status try_orbit_input(const attiq_elements *elements, const attiq_fix *fix)
+{
+    attiq_orbit orbit;
+    attiq_orbit_estimate found;
+    const unsigned mode = __builtin_ia32_stmxcsr();
+    attiq_orbit_start(&orbit);
+    (void)attiq_orbit_add_fix(&orbit, fix);
+    (void)attiq_orbit_set_elements(&orbit, elements);
+    __builtin_ia32_ldmxcsr(mode | FLUSH_RESULTS);
+    const attiq_status status = attiq_orbit_locate(&orbit, fix->utc + (9000 * SECOND), &found);
+    __builtin_ia32_ldmxcsr(mode);
+    return status;
+}
+
+static void try_orbit(void)
+{
+    attiq_elements elements = {MARCH_2026, 1520000000U, R(0.001), 1, 1, 2, 3, R(1e-4)};
+    attiq_fix fix = {MARCH_2026, {R(5e6), R(3e6), R(4e6)}, {-4500, 2000, 5000}, 10, true, true};
+    WITH_ODD(fix.position, try_orbit_input(&elements, &fix));
+    WITH_ODD(fix.velocity, try_orbit_input(&elements, &fix));
+    WITH_ODD(fix.sigma, try_orbit_input(&elements, &fix));
+    WITH_ODD(elements.eccentricity, try_orbit_input(&elements, &fix));
+    WITH_ODD(elements.inclination, try_orbit_input(&elements, &fix));
+    WITH_ODD(elements.node, try_orbit_input(&elements, &fix));
+    WITH_ODD(elements.perigee, try_orbit_input(&elements, &fix));
+    WITH_ODD(elements.mean_anomaly, try_orbit_input(&elements, &fix));
+    WITH_ODD(elements.drag, try_orbit_input(&elements, &fix));
+}
+
 int main(int argc, char **argv)
 {
     const char *const choice = (argc > 1) ? argv[1] : "";
@@ -279,6 +309,7 @@ int main(int argc, char **argv)
     }
     try_bare_filters();
     try_the_rest();
+    try_orbit();
     __builtin_ia32_ldmxcsr(MASKED);
     return printf("%lu\n", calls) < 0;
 }

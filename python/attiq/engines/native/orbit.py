@@ -17,6 +17,11 @@ class NativeOrbit:
     def load_elements(self, upload: bytes) -> Status:
         return Status(self.c.call("orbit_load_elements", self.state, upload, len(upload)))
 
+    def save(self) -> bytes:
+        room, length = np.empty(self.c.lib.ATTIQ_ORBIT_CAPACITY, np.uint8), self.c.new("size_t")
+        self.c.call("orbit_save", self.state, room, len(room), length)
+        return room[: length[0]].tobytes()
+
     def follow(
         self,
         utc: Nanoseconds,

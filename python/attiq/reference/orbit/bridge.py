@@ -3,7 +3,7 @@
 from attiq.core.codes import OrbitSource, Status
 from attiq.core.types import Real, Vec3
 from attiq.reference.environment.earth import FRAME_SIGMA, earth_pole
-from attiq.reference.math.scalar import real_max, real_min, real_seconds, real_sqrt, time_between
+from attiq.reference.math.scalar import real_max, real_min, real_seconds, real_sqrt, real_within, time_between
 from attiq.reference.math.vector import (
     vec3_add_scaled,
     vec3_flush,
@@ -48,7 +48,7 @@ def step_seconds(point: OrbitPoint) -> int:
 
 def is_placed(position: Vec3, variance: Real) -> bool:
     largest = (LARGEST_SHARE * LARGEST_SHARE) * vec3_square(position)
-    return is_aloft(position) and bool(variance <= largest)
+    return is_aloft(position) and real_within(variance, 0, largest)
 
 
 def density_toward(track: Track, utc: int) -> Real:

@@ -64,11 +64,16 @@ def solve_kepler(shape: Ellipse, latitude: Real) -> SinCos:
     return angle
 
 
+def one_plus_cosine(angle: SinCos) -> Real:
+    rough = 1 + angle.cos
+    return 0.5 * (rough * rough + angle.sin * angle.sin)
+
+
 def long_period_motion(mean: DriftedElements) -> PolarMotion:
     e, theta, perigee = mean.eccentricity, mean.inclination.cos, sin_cos(mean.perigee)
     pear = ((0.25 * SGP4_A30_OVER_K2) * mean.inclination.sin) / (mean.axis * (1 - e * e))
     shape = Ellipse(mean.axis, e * perigee.cos, e * perigee.sin + pear)
-    tilt = (1.5 + 2.5 * theta) / real_max(1 + theta, real_epsilon(e))
+    tilt = (1.5 + 2.5 * theta) / real_max(one_plus_cosine(mean.inclination), real_epsilon(e))
     angle = solve_kepler(shape, mean.latitude + (pear * shape.along) * tilt)
 
     e_cos = shape.along * angle.cos + shape.across * angle.sin
