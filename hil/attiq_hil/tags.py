@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 from attiq.core.arrays import Mask
 from attiq.core.errors import InputError
 from attiq.core.types import VECTORS
-from attiq.engines.engine import DIPOLE_SLOT, GYRO_SLOT, POSITION_SLOT, WHEELS_SLOT, Feed, Records
+from attiq.engines.engine import (
+    DIPOLE_SLOT,
+    FIX_SLOT,
+    GYRO_SLOT,
+    POSITION_SLOT,
+    VELOCITY_SLOT,
+    WHEELS_SLOT,
+    Feed,
+    Records,
+)
 from attiq_hil.identity import REFLASH
 
 
@@ -26,6 +35,10 @@ class Tag(IntEnum):
     WHEELS = 0x05
     DIPOLE = 0x06
     POSITION = 0x07
+    VECTOR_SIGMA = 0x08
+    TRACKER_SIGMA = 0x09
+    FIX = 0x0A
+    VELOCITY = 0x0B
 
     ESTIMATE = 0x81
     TICKS = 0x82
@@ -43,6 +56,8 @@ _ONE_OF_A_KIND = {
     WHEELS_SLOT: (Tag.WHEELS, 0),
     DIPOLE_SLOT: (Tag.DIPOLE, 0),
     POSITION_SLOT: (Tag.POSITION, 0),
+    FIX_SLOT: (Tag.FIX, 0),
+    VELOCITY_SLOT: (Tag.VELOCITY, 0),
 }
 
 
@@ -116,6 +131,10 @@ def _samples(feed: Feed, real: np.dtype[Any]) -> Iterator[Samples]:
     yield Samples(tag, index, _as_reals(feed.measured, real), present, invalid)
     if feed.reference is not None:
         yield Samples(Tag.REFERENCE, index, _as_reals(feed.reference, real), present, never)
+    if feed.sigma is not None:
+        item = _sensor(feed.slot, Tag.VECTOR_SIGMA, Tag.TRACKER_SIGMA)
+        is_given = present & ~np.isnan(feed.sigma[:, 0])
+        yield Samples(*item, _as_reals(feed.sigma, real), is_given, never)
 
 
 def _as_reals(values: NDArray[np.float64], real: np.dtype[Any]) -> NDArray[Any]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from attiq.core.arrays import Floats, as_floats, shaped
 from attiq.core.errors import InputError
 from attiq.core.time import nanoseconds
-from attiq.log import Log, actuator_names
+from attiq.log import Log, actuator_names, has_velocity
 
 Vectors: TypeAlias = Mapping[str, tuple[ArrayLike, ArrayLike | None] | ArrayLike]
 
@@ -20,11 +20,14 @@ def log_of_arrays(
     vectors: Vectors | None,
     trackers: Mapping[str, ArrayLike] | None,
     valid: Mapping[str, ArrayLike] | None,
+    sigmas: Mapping[str, ArrayLike] | None,
 ) -> Log:
     """`plain` holds the series that have an argument of their own, by their key in a log."""
     stamps = nanoseconds(time)
     rows = len(stamps)
     series = {key: shaped(key, v, rows, 3) for key, v in plain.items() if v is not None}
+    if "vel" in series and "pos" not in series:
+        raise InputError("velocity= needs position=, on the same rows")
     for name, given in by_name("vectors", vectors).items():
         if name in series or name in ("gyro", "pos") or name.endswith(("_ref", "_q", "_valid")):
             raise InputError(f"vectors cannot hold {name!r}: that name is taken")
@@ -40,11 +43,19 @@ def log_of_arrays(
         if name not in series and f"{name}_q" not in series:
             raise InputError(f"valid names {name!r}, but no such sensor was given")
         series[f"{name}_valid"] = shaped(f"valid[{name!r}]", marks, rows)[:, None]
+    for name, values in by_name("sigmas", sigmas).items():
+        if name not in series and f"{name}_q" not in series:
+            raise InputError(f"sigmas names {name!r}, but no such sensor was given")
+        if f"{name}_sigma" in series:
+            raise InputError(f"sigmas cannot hold {name!r}: a vector is named '{name}_sigma'")
+        series[f"{name}_sigma"] = shaped(f"sigmas[{name!r}]", values, rows)[:, None]
     return Log(stamps, series)
 
 
 def check_actuators(log: Log, vectors: Container[str], directions: Container[str]) -> None:
     """A log would take a vector for an actuator, if it had such a name and no reference."""
+    if has_velocity(log.widths) and ("vel" in vectors) != ("vel" in directions):
+        raise InputError("vel is a direction only with a reference; a velocity goes in velocity=")
     for name in actuator_names(log.widths):
         if name in vectors and name not in directions:
             raise InputError(

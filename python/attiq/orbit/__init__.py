@@ -5,6 +5,7 @@ NaN gives NaN.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple, TypeAlias
 
@@ -16,7 +17,7 @@ from attiq.core.errors import InputError, chosen
 from attiq.core.time import EARLIEST, check_dates, format_utc, nanoseconds, parse_utc
 from attiq.core.types import PRECISIONS
 from attiq.engines.native import environment
-from attiq.log import Log
+from attiq.log import Log, has_velocity
 from attiq.orbit.frames import undo_frames
 from attiq.orbit.onboard import OrbitEstimates, follow_orbit
 from attiq.orbit.published import Tle, TleSource
@@ -35,6 +36,8 @@ __all__ = [
 ]
 
 Epoch: TypeAlias = str | date | np.datetime64 | float
+
+_ABOVE_POLE = 7e6
 
 
 class Sunlight(NamedTuple):
@@ -65,6 +68,20 @@ def sunlight(time: ArrayLike, position: ArrayLike, *, precision: str = "f64") ->
     return Sunlight(light[:, :3], light[:, 3])
 
 
+def sunlight_anywhere(time: ArrayLike, position: Floats, precision: str = "f64") -> Sunlight:
+    """As the estimator finds it: where the position is NaN, from the Earth's centre and in full."""
+    light, is_unknown = (
+        sunlight(time, position, precision=precision),
+        np.isnan(position).all(axis=1),
+    )
+    if is_unknown.any():
+        dates = np.asarray(time)[is_unknown]
+        poles = (np.tile([0.0, 0.0, z], (len(dates), 1)) for z in (_ABOVE_POLE, -_ABOVE_POLE))
+        north, south = (sunlight(dates, pole, precision=precision).direction for pole in poles)
+        light.direction[is_unknown], light.fraction[is_unknown] = (north + south) / 2, 1.0
+    return light
+
+
 def earth_attitude(time: ArrayLike, *, precision: str = "f64") -> Floats:
     """Quaternions that turn Earth-fixed vectors, such as GNSS positions, into GCRF."""
     precision = chosen("precision", precision, PRECISIONS)
@@ -90,7 +107,9 @@ def with_orbit(log: Log, tle: TleSource, utc_offset: int = 0) -> Log:
     if not isinstance(log, Log) or not isinstance(utc_offset, int | np.integer):
         raise InputError("with_orbit takes a Log, and an offset in whole nanoseconds")
     elements = tle if isinstance(tle, Tle) else Tle(tle)
-    return log.with_series(pos=elements.positions(log.time + utc_offset))
+    of_fixes = ("pos_valid", *("vel", "vel_valid") * has_velocity(log.widths))
+    series = {name: values for name, values in log.series.items() if name not in of_fixes}
+    return replace(log, series=series | {"pos": elements.positions(log.time + utc_offset)})
 
 
 class Whereabouts:

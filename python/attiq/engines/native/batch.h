@@ -13,6 +13,7 @@ typedef struct {
     const double *measured[ATTIQ_ROW_BITS];
     const double *valid[ATTIQ_ROW_BITS];
     const double *reference[ATTIQ_VECTORS];
+    const double *sigma[ATTIQ_SENSORS];
 } attiq_batch_input;
 
 /* All but the estimates may be null. The sigmas and the reports come only with the rate. */
@@ -32,5 +33,10 @@ typedef struct {
 #define attiq_run_batch ATTIQ_NAME(run_batch)
 ATTIQ_API void attiq_run_batch(attiq_runner *runner, const attiq_batch_input *input, size_t rows,
                                const attiq_batch_output *output);
+
+/* Each row's position, by attiq_runner_locate. A row that has none is left as it was. */
+#define attiq_locate_batch ATTIQ_NAME(locate_batch)
+ATTIQ_API void attiq_locate_batch(attiq_runner *runner, const attiq_batch_input *input, size_t rows,
+                                  attiq_orbit_estimate *found);
 
 #endif

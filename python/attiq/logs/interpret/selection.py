@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from fnmatch import fnmatch
 
+from attiq.core import units
 from attiq.core.errors import InputError
 from attiq.core.units import squash
 from attiq.log import ACTUATORS, width_of
@@ -13,6 +14,7 @@ from attiq.logs.interpret.by_name import choose_angles, choose_by_name, choose_d
 from attiq.logs.interpret.choices import IMU, MOST_SERIES, Choice, Group, Selection, distinct
 from attiq.logs.interpret.devices import known_entries
 from attiq.logs.interpret.lone_attitude import choose_a_lone_attitude
+from attiq.logs.interpret.sigmas import choose_sigmas
 from attiq.logs.stated import Column, Entry, Stated, key_of
 from attiq.logs.table import Table
 
@@ -40,6 +42,7 @@ def select(table: Table, stated: Stated) -> Selection:
     groups = _native_groups(selection)
     alone = {s: g for s, g in groups.items() if _stands_alone(selection, is_native, s, g)}
     _choose_native(selection, alone)
+    _choose_velocity(selection)
     choose_by_name(selection, "true_q")
     if is_native:
         choose_a_lone_attitude(selection)
@@ -47,6 +50,8 @@ def select(table: Table, stated: Stated) -> Selection:
     choose_angles(selection)
     for series in [series for series in selection.choices if _is_unwanted(selection, series)]:
         selection.left_out[series] = selection.choices.pop(series)
+    if is_native:
+        choose_sigmas(selection, _native_groups(selection))
     return selection
 
 
@@ -146,6 +151,16 @@ def _choose_native(selection: Selection, groups: dict[str, Group]) -> None:
             written = distinct(names.split_unit(selection.table.names[i])[1] for i in places[1])
             entry = selection.entry(series)
             selection.choices[series] = Choice(places[1], entry, places[0], written, native=True)
+
+
+def _choose_velocity(selection: Selection) -> None:
+    """Only beside native positions that are read. In other logs it may be in any frame."""
+    position, group = selection.choices.get("pos"), _native_groups(selection).get("vel", {})
+    if position and position.native and position.entry.wanted and group.keys() == {*"xyz"}:
+        written = (names.split_unit(selection.table.names[group[a][0]])[1] for a in "xyz")
+        is_known = all(units.find("vel", unit) for unit in distinct(written))
+        if is_known and all(len(places) == 1 for places in group.values()):
+            _choose_native(selection, {"vel": group})
 
 
 def _give_attitude_to_tracker(selection: Selection) -> None:
