@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from attiq.log import Log
 from attiq.settings import load_settings
 from attiq.setup import Setup, plan
@@ -98,6 +100,33 @@ def dynamic_orbit() -> Flight:
         }
     )
     return flight.log, flight.settings
+
+
+def bridged_orbit() -> Flight:
+    """A body and a late field, placed by a receiver that starts late, fails in turn and stops.
+    The tracker brings its own sigmas, and the last fixes no velocity."""
+    faults = [("jump", 60), ("late", 100), ("frozen", 150), ("nan", 180), ("wild", 200)]
+    flight = simulate(
+        {
+            "duration": 320,
+            "orbit": {"node": "70 deg"},
+            "body": {"inertia": [[0.09, 0, 0], [0, 0.125, 0], [0, 0, 0.055]]},
+            "gyro": {"interval": 2},
+            "vector": {"mag": {"delay": 0.2, "noise": 0.15, "offset_sigma": 10}, "sun": {}},
+            "tracker": {"star": {"interval": 20}},
+            "gnss": {
+                "interval": 4,
+                "outage": [{"start": 0, "duration": 10}, {"start": 230, "duration": 50}],
+            },
+            "fault": [
+                {"kind": kind, "sensor": "pos", "start": start, "duration": 16}
+                for kind, start in faults
+            ],
+        }
+    )
+    seconds = flight.seconds[:, None]
+    velocities = np.where(seconds < 280, flight.log.series["vel"], np.nan)
+    return flight.log.with_series(vel=velocities, star_sigma=1e-4 + 1e-6 * seconds), flight.settings
 
 
 def tracker_alone() -> Flight:

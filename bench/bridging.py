@@ -10,7 +10,7 @@ import numpy as np
 from bench import _bridging
 from bench._parts import Parts, from_the_command_line, run_parts, show
 
-MOTIONS, SUITES = ("tumble", "nadir"), ("field_sun", "field")
+MOTIONS, SUITES = ("tumble", "nadir", "inertial"), ("field_sun", "field")
 
 
 def outage(seeds: range) -> None:

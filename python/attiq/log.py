@@ -161,3 +161,10 @@ class Log:
         }
         time = np.concatenate([part.time for part in parts])
         return cls(time, series, parts[0].truth_frame, parts[0].declination)
+
+
+def with_positions(log: Log, positions: Floats) -> Log:
+    """In place of the log's own fixes, whose velocities and marks go with them."""
+    of_fixes = ("pos_valid", *("vel", "vel_valid") * has_velocity(log.widths))
+    series = {name: values for name, values in log.series.items() if name not in of_fixes}
+    return replace(log, series=series | {"pos": positions})

@@ -57,7 +57,9 @@ def spoiled_flight():
 
 def test_refusals_and_flags_name_their_cause():
     flight = spoiled_flight()
-    result = estimate_log(flight.log, settings=flight.settings, details=True)
+    as_given = engine("c", flight)
+    as_given.bridges = False
+    result = as_given.process(flight.log, Wanted(details=True))
     sun, mag = result.sensors["sun"].status, result.sensors["mag"].status
     assert sun[[36, 40, 48, 52]].tolist() == [0, Status.ECLIPSED, Status.BAD_VALUE, 0]
     assert mag[48] == Status.BAD_VALUE

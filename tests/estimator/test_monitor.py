@@ -1,10 +1,13 @@
 """The monitor finds the sensor that is wrong, and the estimate is not sure and wrong meanwhile."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import attiq
 from attiq import Cause, Flag, Mode, Status, Use
+from attiq.engines import Wanted
 from attiq.sim.campaign.misleading import is_misleading, is_trusted
 from bench import _healthy, _lone_field, _mistuned, _suchai_starts, integrity
 from bench._trials import fly
@@ -44,6 +47,20 @@ def misleading_seconds(flown, start=0):
     result, rows = flown.result, flown.between(start)
     misleading = is_misleading(flown.error, result.sigma, is_trusted(result.mode))
     return misleading[rows].sum() * np.diff(flown.flight.seconds).mean()
+
+
+def engines_without_orbit(flight, precision="f32"):
+    """Each sample of the field comes with its position, as in a build that has no orbit."""
+    both = engines(flight.log, flight.settings, precision)
+    for engine in both:
+        engine.bridges = False
+    return both
+
+
+def flown_without_orbit(scenario):
+    flown = flown_with_details(scenario)
+    result = engines_without_orbit(flown.flight)[0].process(flown.flight.log, Wanted(details=True))
+    return replace(flown, result=result)
 
 
 def restarts(flown):
@@ -127,7 +144,7 @@ def test_a_gyro_that_rightly_repeats_itself_is_not_frozen(step):
 
 @pytest.mark.parametrize("kind", ["frozen", "jump", "wild"])
 def test_a_faulty_position_is_named_and_its_field_left_out(kind):
-    flown = flown_with_details(nadir(fault(kind, "pos", duration=300), tracker={}))
+    flown = flown_without_orbit(nadir(fault(kind, "pos", duration=300), tracker={}))
     assert Flag.POSITION in flags(flown, 300, 310)
     assert Status.OK not in flown.result.sensors["mag"].status[flown.between(310, 600)]
     assert health(flown, "mag", 700) == SOUND
@@ -265,11 +282,10 @@ def test_the_model_gives_the_same_bits_through_every_kind_of_verdict(precision):
         fault("scale", "mag", 470, duration=10, size=0.3),
     ]
     tables = nadir(*faults, duration=490, gyro={"interval": 1, "angle_random_walk": 1e-4})
-    flown = flown_with_details(tables)
+    flown = flown_without_orbit(tables)
     causes = {cause for name in flown.result.health for _, cause in health(flown, name, 0)}
     assert causes >= {Cause.WILD, Cause.FROZEN, Cause.POSITION, Cause.STRENGTH, Cause.OUTVOTED}
-    log, settings = flown.flight.log, flown.flight.settings
-    assert_same_bits(log, *engines(log, settings, precision))
+    assert_same_bits(flown.flight.log, *engines_without_orbit(flown.flight, precision))
 
 
 @pytest.mark.parametrize("gain", [0.9, 1.05, 1000])

@@ -26,6 +26,7 @@ EVERYTHING = Wanted(details=True, covariance=True, digest=True)
 faulty_orbit = cache(_flights.faulty_orbit)
 learning_orbit = cache(_flights.learning_orbit)
 dynamic_orbit = cache(_flights.dynamic_orbit)
+bridged_orbit = cache(_flights.bridged_orbit)
 tracker_alone = cache(_flights.tracker_alone)
 setup_for = _flights.setup_for
 

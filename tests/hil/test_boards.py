@@ -17,6 +17,7 @@ from attiq_hil.target import TargetEngine
 from hil.rigs import (
     BOARDS,
     EVERYTHING,
+    bridged_orbit,
     broad_slice,
     dynamic_orbit,
     faulty_orbit,
@@ -75,7 +76,7 @@ def test_no_bit_differs_with_every_state_in_use(emulate, connect, board, precisi
     target.restore(host.save())
     assert target.save() == host.save()
 
-    for log, settings in (dynamic_orbit(), tracker_alone()):
+    for log, settings in (dynamic_orbit(), tracker_alone(), bridged_orbit()):
         target, both = lockstep_with_host(link, setup_for(log, settings, "qkf", precision))
         both.process(log[:110], Wanted())
         target.restore(target.save())
@@ -83,6 +84,7 @@ def test_no_bit_differs_with_every_state_in_use(emulate, connect, board, precisi
         both.process(log[110:120], EVERYTHING)
         both.process(log[120:], Wanted())
         assert (both.mismatch, both.agreed, target.resets) == (None, len(log), 0)
+    assert target.bridges == (board != "cortex-m0")
 
 
 def test_the_largest_checkpoint_outlasts_steps_that_borrow_its_buffer(emulate, connect):

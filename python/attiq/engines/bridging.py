@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from attiq.core.arrays import Floats
+from attiq.core.arrays import Floats, Mask
 from attiq.core.chunks import piled, spans
 from attiq.engines.c import CEngine
 from attiq.log import Log
-from attiq.reference.estimator.in_orbit import FIELD_GRADIENT, NEGLIGIBLE_SIGMA
+from attiq.reference.estimator.in_orbit import FIELD_GRADIENT, NEGLIGIBLE_SIGMA, SAME_PLACE
 from attiq.setup import Setup
 
 
@@ -18,8 +19,12 @@ class Places:
 
     position: Floats
     velocity: Floats
-    variance: Floats
-    """rad², of the field's lasting error there."""
+    sigma: Floats
+
+    def field_variance(self, rows: NDArray[np.intp]) -> Floats:
+        """rad², of the field's lasting error there."""
+        sigma, radius = self.sigma[rows], np.linalg.norm(self.position[rows], axis=1)
+        return np.where(sigma > NEGLIGIBLE_SIGMA, (FIELD_GRADIENT * sigma / radius) ** 2, 0.0)
 
 
 def find_places(log: Log, setup: Setup) -> Places:
@@ -30,10 +35,21 @@ def find_places(log: Log, setup: Setup) -> Places:
     return piled(_places(engine, log[span]) for span in spans(len(log)))
 
 
+def lacks_position(log: Log) -> Mask:
+    return ~log.has_sample("pos") | (log.series_or_blank("pos_valid", 1)[:, 0] == 0)
+
+
+def bridged(log: Log, setup: Setup) -> Log:
+    """For a fit, which takes references as exact: with a position on each further row where the
+    orbit is sure of one. The log's own positions stay, right or wrong."""
+    if "pos" not in log.series or not (lacking := lacks_position(log)).any():
+        return log
+    places = find_places(log, setup)
+    sure = np.where(places.sigma[:, None] <= SAME_PLACE, places.position, np.nan)
+    return log.with_series(pos=np.where(lacking[:, None], sure, log.series["pos"]))
+
+
 def _places(engine: CEngine, log: Log) -> Places:
     found = engine.locate(log)
     position, velocity, sigma = (found[k].astype(float) for k in ("position", "velocity", "sigma"))
-    is_unsure, variance = sigma > NEGLIGIBLE_SIGMA, np.zeros(len(log))
-    radius = np.linalg.norm(position[is_unsure], axis=1)
-    variance[is_unsure] = (FIELD_GRADIENT * sigma[is_unsure] / radius) ** 2
-    return Places(position, velocity, variance)
+    return Places(position, velocity, sigma)

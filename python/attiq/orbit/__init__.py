@@ -5,7 +5,6 @@ NaN gives NaN.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date
 from os import PathLike
 from typing import NamedTuple, TypeAlias
@@ -18,7 +17,7 @@ from attiq.core.errors import InputError, chosen
 from attiq.core.time import EARLIEST, check_dates, format_utc, nanoseconds, parse_utc
 from attiq.core.types import PRECISIONS
 from attiq.engines.native import environment
-from attiq.log import Log, has_velocity
+from attiq.log import Log, with_positions
 from attiq.orbit.frames import undo_frames
 from attiq.orbit.published import Tle
 from attiq.setup import Setup
@@ -106,9 +105,7 @@ def with_orbit(log: Log, tle: TleSource, utc_offset: int = 0) -> Log:
     if not isinstance(log, Log) or not isinstance(utc_offset, int | np.integer):
         raise InputError("with_orbit takes a Log, and an offset in whole nanoseconds")
     elements = tle if isinstance(tle, Tle) else Tle(tle)
-    of_fixes = ("pos_valid", *("vel", "vel_valid") * has_velocity(log.widths))
-    series = {name: values for name, values in log.series.items() if name not in of_fixes}
-    return replace(log, series=series | {"pos": elements.positions(log.time + utc_offset)})
+    return with_positions(log, elements.positions(log.time + utc_offset))
 
 
 class Whereabouts:

@@ -12,6 +12,7 @@ from attiq.analysis.fitting.given import Tables, nested
 from attiq.analysis.fitting.recording import Recording, load, placed
 from attiq.core.arrays import Floats
 from attiq.core.errors import InputError
+from attiq.engines.bridging import bridged
 from attiq.log import Log, has_velocity
 from attiq.orbit import Tle, with_orbit
 from attiq.settings import Settings
@@ -39,11 +40,11 @@ class Case:
     @cached_property
     def positions(self) -> tuple[Floats, CubicSpline]:
         """The seconds at which the position is known, and a curve through those in GCRF."""
-        log = placed(self.log, self.settings, self.utc_offset, self.tle)[0]
+        log, given = placed(self.log, self.settings, self.utc_offset, self.tle)
         log = (
             with_orbit(log, self.tle, self.utc_offset)
             if self.tle and "pos" not in log.series
-            else log
+            else bridged(log, given.setup)
         )
         rows = np.flatnonzero(np.isfinite(log.series["pos"]).all(axis=1))
         rows = rows[np.unique(log.seconds[rows] // _POSITION_STEP, return_index=True)[1]]

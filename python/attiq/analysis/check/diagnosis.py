@@ -50,7 +50,7 @@ def _placeable(case: Case) -> tuple[Case, list[Finding]]:
         for cause in [*conventions.position_units(case), *(clock.epochs(case) if case.tle else ())]:
             mended = case.mended(mends_of(cause.findings))
             try:
-                trial = Trial(mended, Excerpt.of(mended.recording))
+                trial = Trial(mended, Excerpt.of(mended))
             except InputError:
                 continue
             if cause.findings[0].sensor == "pos" or all(map(trial.is_small, trial.misfits)):
@@ -83,7 +83,7 @@ def _withheld(finding: Finding) -> Finding:
 
 def _diagnose(case: Case, needed: list[Finding]) -> tuple[list[Finding], list[Finding]]:
     """All the findings, and those whose mends are offered. The case has those of `needed`."""
-    excerpt = Excerpt.of(case.recording)
+    excerpt = Excerpt.of(case)
     try:
         first = Trial(case, excerpt)
     except InputError:

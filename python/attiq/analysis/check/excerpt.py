@@ -13,11 +13,13 @@ from attiq.analysis.fitting.recording import Recording, has_reference, placed, s
 from attiq.analysis.fitting.sensors import GyroRates, Indices, Sensors, Witness, lengths
 from attiq.analysis.fitting.turning import merged
 from attiq.core.arrays import Floats
+from attiq.engines.bridging import bridged, lacks_position
 from attiq.log import Log
 
 BURST = 4
 
 _SECONDS_BETWEEN_BURSTS = 40.0
+_SECONDS_BETWEEN_FIXES = 20.0
 _LONGEST_STEP = 60.0
 _FEWEST_BURSTS, _MOST_BURSTS = 250, 1200
 _MOST_GYRO_SAMPLES = 100_000
@@ -35,7 +37,8 @@ class Excerpt:
     rounding: dict[str, float]
 
     @classmethod
-    def of(cls, recording: Recording) -> "Excerpt":
+    def of(cls, case: Case) -> "Excerpt":
+        recording = case.recording
         centres, spacing = _centres(recording)
         chosen = {}
         for name, stream in recording.streams.items():
@@ -43,6 +46,7 @@ class Excerpt:
             if name in recording.sensors.witnesses:
                 chosen[name] = stream.rows[sound[_bursts(stream.time[sound], centres)]]
         rows = np.unique(np.concatenate([[0], *chosen.values()])).astype(np.intp)
+        rows = np.union1d(rows, _fixes_for(case.log, rows))
         gyro = recording.sensors.gyro
         if gyro:
             gyro = _uncorrected(merged(gyro, _MOST_GYRO_SAMPLES), recording.given)
@@ -61,6 +65,7 @@ class Excerpt:
     def sensors(self, case: Case) -> tuple[Sensors, Given]:
         """Every witness has all of its samples, and NaN where one has no reference."""
         log, given = placed(self._cut(case), case.settings, case.utc_offset, case.tle)
+        log = bridged(log, given.setup)
         names = [name for name in self.chosen if given.table(name).get("enabled", True)]
         witnesses = {name: witness_of(log, given, name) for name in names}
         return Sensors(self.gyro and _corrected(self.gyro, given), _in_one_frame(witnesses)), given
@@ -69,6 +74,13 @@ class Excerpt:
 def referenced(sensors: Sensors) -> Sensors:
     kept = {name: witness[has_reference(witness)] for name, witness in sensors.witnesses.items()}
     return replace(sensors, witnesses={n: w for n, w in kept.items() if len(w) > BURST})
+
+
+def _fixes_for(log: Log, rows: Indices) -> Indices:
+    """Enough further rows with a position to bridge those of `rows` that have none."""
+    lacking = lacks_position(log)
+    fixes = np.flatnonzero(~lacking & lacking[rows].any())
+    return fixes[np.unique(log.seconds[fixes] // _SECONDS_BETWEEN_FIXES, return_index=True)[1]]
 
 
 def _centres(recording: Recording) -> tuple[Floats, float]:

@@ -20,6 +20,7 @@ from attiq.core.arrays import Floats, Mask
 from attiq.core.codes import Role
 from attiq.core.errors import InputError
 from attiq.core.time import NANOSECONDS_PER_SECOND
+from attiq.engines.bridging import bridged
 from attiq.log import Log
 from attiq.orbit import Tle, located, magnetic_field, sunlight_anywhere
 from attiq.settings import Settings
@@ -242,8 +243,9 @@ def load(log: Log, settings: Settings, utc_offset: int = 0, tle: Tle | None = No
         raise InputError(f"the log has no sensor with {FEWEST_SAMPLES} samples to judge{causes}")
 
     gyro = _gyro(streams["gyro"], given) if "gyro" in streams else None
+    in_place = bridged(log, given.setup)
     candidates = {
-        name: _witness(log, given, name, s) for name, s in streams.items() if name != "gyro"
+        name: _witness(in_place, given, name, s) for name, s in streams.items() if name != "gyro"
     }
     for name in (name for name, witness in candidates.items() if witness.kind.has_length):
         streams[name].clipped, streams[name].rail = defects.clipped(streams[name].readings)

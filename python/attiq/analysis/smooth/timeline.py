@@ -189,8 +189,9 @@ def _samples(
             _references(log, rows[span], places, setup, name) for span in spans(len(rows))
         )
     samples = Log(time[rows] - _delay(setup, name), series)
-    is_unsure = setup.roles.get(name) == Role.FIELD and places.variance[rows].any()
-    return allowing_for(places.variance[rows], samples, setup, name) if is_unsure else samples
+    if setup.roles.get(name) == Role.FIELD and (variance := places.field_variance(rows)).any():
+        return allowing_for(variance, samples, setup, name)
+    return samples
 
 
 def _delay(setup: Setup, name: str) -> int:

@@ -16,6 +16,7 @@ from attiq.analysis.fitting.given import Tables
 from attiq.analysis.fitting.wording import duration
 from attiq.core.errors import InputError
 from attiq.core.time import NANOSECONDS_PER_SECOND, format_utc, parse_utc
+from attiq.log import with_positions
 
 # The seconds by which UTC has been behind GPS time since each date.
 _LEAP_SECONDS = {"1999-01-01": 13, "2006-01-01": 14, "2009-01-01": 15, "2012-07-01": 16}
@@ -81,7 +82,7 @@ def _offset_by(case: Case, seconds: float) -> Tables:
 def _with_later_positions(seconds: float, case: Case) -> Case:
     (known, place), wanted = case.positions, case.log.seconds + seconds
     is_near = (wanted > known[0] - 60) & (wanted < known[-1] + 60)
-    log = case.log.with_series(pos=np.where(is_near[:, None], place(wanted), np.nan))
+    log = with_positions(case.log, np.where(is_near[:, None], place(wanted), np.nan))
     return replace(case, log=log, settings=case.settings.merged({"orbit": {"frame": "gcrf"}}))
 
 
