@@ -11,11 +11,10 @@ from attiq.analysis.fitting.given import rounded
 from attiq.analysis.fitting.photodiode import Exposures, Response, fit_response
 from attiq.analysis.fitting.recording import Recording
 from attiq.analysis.fitting.wording import degrees
-from attiq.analysis.smooth import smooth
-from attiq.analysis.smooth.sweep import is_trusted
 from attiq.core.arrays import Floats, Mask
 from attiq.core.rotations import inverse, lengths, rotate, unit
 from attiq.core.time import EARLIEST
+from attiq.engines import make_engine
 from attiq.engines.bridging import find_places
 from attiq.log import Log
 from attiq.orbit import sunlight
@@ -42,7 +41,10 @@ def photodiodes(
 
 
 class _Sky:
-    """The Sun and the Earth in body axes, at the rows where they are known."""
+    """The Sun and the Earth in body axes, at the rows where they are known.
+
+    The attitude need not be trusted, since no cosine fits the readings under a wrong one.
+    """
 
     def __init__(self, recording: Recording, settings: Settings) -> None:
         log, setup = recording.log, replace(recording.given.setup, settings=settings)
@@ -51,11 +53,11 @@ class _Sky:
         if "pos" not in log.series or log.time.max() + setup.utc_offset < EARLIEST:
             return
         self.trouble = "the other sensors never fix the attitude"
-        result = smooth(log, setup)
+        result = make_engine("c", setup).process(log)
         position = find_places(log, setup).position if setup.uses_orbit else log.series["pos"]
         light = sunlight((log.time + setup.utc_offset).astype("datetime64[ns]"), position)
         self.sigma: Floats = result.sigma.max(axis=1).astype(np.float64)
-        self.rows = is_trusted(result) & (self.sigma < COARSEST) & np.isin(light.fraction, (0, 1))
+        self.rows = (self.sigma < COARSEST) & np.isin(light.fraction, (0, 1))
         to_body = inverse(result.quaternion.astype(np.float64))
         self._sun = rotate(to_body, light.direction) * light.fraction[:, None]
         self._down = rotate(to_body, -unit(position))
@@ -102,7 +104,8 @@ def _response(name: str, log: Log, sky: _Sky, table: Mapping[str, Any]) -> Respo
         return sky.trouble
     view, seen = table.get("field_of_view"), sky.exposures(log, name)
     edge = None if view is None else max(float(np.cos(view or np.pi)), 0.0)
-    if not len(seen.reading) or (found := fit_response(seen, edge)) is None:
+    drawn = unit(np.array(table["normal"])) if "normal" in table else None
+    if not len(seen.reading) or (found := fit_response(seen, edge, drawn)) is None:
         return "it saw too little of the Sun while the attitude was known"
     if not found.normal_sigma < COARSEST:
         doubt = degrees(min(found.normal_sigma, np.pi))

@@ -20,6 +20,8 @@ LASTING_TIME = 300.0
 EDGE_MARGIN = 0.1
 # The cosines at which a narrower field of view is looked for.
 EDGES = np.cos(np.radians(np.arange(85, 25, -2.5)))
+# rad: how far a normal may be from where it is meant to be.
+DRAWING_SIGMA = 0.05
 PASSES = 3
 FEWEST_SUNLIT = 30
 
@@ -71,8 +73,9 @@ class Response:
     offset_sigma: float
 
 
-def fit_response(seen: Exposures, edge: float | None) -> Response | None:
-    """None if the Sun hardly lit it. With no `edge`, the readings decide that."""
+def fit_response(seen: Exposures, edge: float | None, drawn: Floats | None) -> Response | None:
+    """None if the Sun hardly lit it. With no `edge`, the readings decide that. `drawn` is where
+    the normal is meant to be."""
     dark, bright = np.quantile(seen.reading, [0.05, 0.995])
     if bright <= dark:
         return None
@@ -80,8 +83,8 @@ def fit_response(seen: Exposures, edge: float | None) -> Response | None:
     is_bright = (shares > 0.5) & seen.sun.any(axis=1)
     if is_bright.sum() < FEWEST_SUNLIT:
         return None
-    first = np.linalg.lstsq(seen.sun[is_bright], shares[is_bright], rcond=0.02)[0]
-    fit = _Fit(seen, shares, np.r_[first, 0, ALBEDO], edge or 0.0)
+    rough = np.linalg.lstsq(seen.sun[is_bright], shares[is_bright], rcond=0.02)[0]
+    fit = _Fit(seen, shares, np.r_[rough if drawn is None else drawn, 0, ALBEDO], drawn)
     for _ in range(PASSES):
         fit.edge = fit.likeliest_edge() if edge is None else edge
         if not fit.refine():
@@ -92,8 +95,9 @@ def fit_response(seen: Exposures, edge: float | None) -> Response | None:
 class _Fit:
     """The unknowns are the normal times the full scale, the dark level, and the mean albedo."""
 
-    def __init__(self, seen: Exposures, shares: Floats, x: Floats, edge: float) -> None:
-        self._seen, self._shares, self._x, self.edge = seen, shares, x, edge
+    def __init__(self, seen: Exposures, shares: Floats, x: Floats, drawn: Floats | None) -> None:
+        self._seen, self._shares, self._x, self._drawn = seen, shares, x, drawn
+        self.edge = 0.0
         self._noise, self._covariance = 0.05, np.eye(len(x))
 
     def _misfit(self, x: Floats, edge: float) -> Floats:
@@ -101,6 +105,10 @@ class _Fit:
         cosine = self._seen.sun @ normal
         light = cosine * (cosine > edge) + x[REFLECTED] * self._seen.earthshine(normal, edge)
         return np.asarray(self._shares - x[OFFSET] - scale * light)
+
+    def _priors(self, x: Floats) -> Floats:
+        turn = np.empty(0) if self._drawn is None else unit(x[RESPONSE]) - self._drawn
+        return np.r_[(x[REFLECTED] - ALBEDO) / ALBEDO_SIGMA, turn / DRAWING_SIGMA]
 
     def likeliest_edge(self) -> float:
         """Zero, unless a narrower field of view explains the readings far better."""
@@ -119,17 +127,17 @@ class _Fit:
             return False
         rows = is_sunlit | (cosine < self.edge - EDGE_MARGIN) | ~self._seen.sun.any(axis=1)
         is_clear = is_sunlit & (earthshine <= np.quantile(earthshine[is_sunlit], 0.5))
+        seconds = self._seen.seconds[rows]
         sigma = np.hypot(self._noise, CLOUDS * earthshine)[rows]
 
         def residuals(x: Floats) -> Floats:
-            prior = (x[REFLECTED] - ALBEDO) / ALBEDO_SIGMA
-            return np.r_[self._misfit(x, self.edge)[rows] / sigma, prior]
+            return np.r_[self._misfit(x, self.edge)[rows] / sigma, self._priors(x)]
 
         found = least_squares(residuals, self._x, loss="cauchy", f_scale=3)
         self._x = found.x
         spread = median_abs_deviation(self._misfit(found.x, self.edge)[is_clear], scale="normal")
         self._noise = max(float(spread), 1e-4)
-        self._covariance = _lasting_covariance(found.jac, found.fun, self._seen.seconds[rows])
+        self._covariance = _lasting_covariance(found.jac, found.fun, seconds)
         return True
 
     def response(self, dark: float, span: float) -> Response:
