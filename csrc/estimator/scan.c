@@ -5,7 +5,6 @@
 #include "estimator/fuse.h"
 #include "estimator/learning.h"
 #include "estimator/standby.h"
-#include "monitor/coverage.h"
 #include "monitor/doubt.h"
 #include "monitor/photodiode_watch.h"
 #include "monitor/sensors.h"
@@ -18,11 +17,6 @@
 
 /* The filter has followed a part of a lasting error, which is taken to be twice what it leaves. */
 #define HIDDEN_BIAS REAL(4)
-
-/* A reading fits closely within so many variances, of which none counts for more than the second.
- */
-#define CLOSE_FIT REAL(6)
-#define WIDEST_FIT REAL(0.005)
 
 /* Sets of photodiodes, with a bit for each. */
 typedef struct {
@@ -145,21 +139,6 @@ static void heed_dispute(attiq_estimator *estimator, const gated_reading *readin
     }
 }
 
-/* A wrong lock on one direction cannot go on fitting a photodiode that sweeps past the Sun. */
-static void vouch_by_sweep(attiq_estimator *estimator, const lit_scan *scan,
-                           const photodiode_model *model, const gated_reading *reading)
-{
-    attiq_monitor *const monitor = &estimator->monitor;
-    if (!monitor->modes.is_fixed && !attiq_rests_on_photodiodes(monitor)) {
-        const attiq_vec3 rate = quat_rotate(attitude_of(estimator), attiq_get_rate(estimator));
-        const attiq_real speed =
-            real_sqrt(vec3_square(vec3_flush(vec3_cross(rate, model->normal))));
-        attiq_note_sweep(&monitor->modes, real_flush(speed * scan->seen.interval),
-                         (reading->innovation * reading->innovation) <
-                             (CLOSE_FIT * real_min(reading->variance, WIDEST_FIT)));
-    }
-}
-
 /* Those that are not `excused` answer for their own readings. */
 static void judge_each(attiq_estimator *estimator, const lit_scan *scan,
                        const photodiode_model *models, uint32_t excused, bool is_vouched_for)
@@ -173,9 +152,6 @@ static void judge_each(attiq_estimator *estimator, const lit_scan *scan,
             if (!has_photodiode(excused, i) &&
                 attiq_judge_photodiode(watch, &reading, is_vouched_for)) {
                 heed_dispute(estimator, &reading);
-            }
-            if (is_bright(&models[i]) && !watch->is_dropped) {
-                vouch_by_sweep(estimator, scan, &models[i], &reading);
             }
         }
     }

@@ -10,17 +10,6 @@
 /* While the innovations do not look white, the turn counts this many times against the estimate. */
 #define SETBACK REAL(2)
 
-static void serve(attiq_modes *modes, attiq_real step, bool fits)
-{
-    if (fits) {
-        modes->reference_turn = real_min(modes->reference_turn + step, PROBATION_TURN);
-    } else if (modes->reference_turn > BARELY_BEGUN) {
-        modes->reference_turn = real_max(modes->reference_turn - (SETBACK * step), BARELY_BEGUN);
-    } else {
-        /* There is nothing to lose. */
-    }
-}
-
 attiq_real attiq_note_coverage(attiq_modes *modes, const observation *measurement, bool is_white)
 {
     if (measurement->is_local) { /* the front end has found the attitude by its own means */
@@ -38,18 +27,12 @@ attiq_real attiq_note_coverage(attiq_modes *modes, const observation *measuremen
     /* Once on probation, a second direction only hastens its end: there is something to forget. */
     const bool is_second = apart >= DISTINCT;
     modes->is_fixed = is_second && (modes->idle < RECENT) && (modes->reference_turn < BARELY_BEGUN);
-    serve(modes, step, is_white || is_second);
+    if (is_white || is_second) {
+        modes->reference_turn = real_min(modes->reference_turn + step, PROBATION_TURN);
+    } else if (modes->reference_turn > BARELY_BEGUN) {
+        modes->reference_turn = real_max(modes->reference_turn - (SETBACK * step), BARELY_BEGUN);
+    } else {
+        /* There is nothing to lose. */
+    }
     return modes->is_fixed ? REAL(1) : (REAL(1) + (FADING * step));
 }
-
-#if ATTIQ_WITH_PHOTODIODES
-/* rad. However fast the body spins, a probation takes some dozens of readings. */
-#define LARGEST_SWEEP_STEP REAL(0.1)
-
-void attiq_note_sweep(attiq_modes *modes, attiq_real angle, bool fits)
-{
-    if (modes->reference_turn > BARELY_BEGUN) {
-        serve(modes, real_min(angle, LARGEST_SWEEP_STEP), fits);
-    }
-}
-#endif

@@ -24,10 +24,4 @@
 #define attiq_note_coverage ATTIQ_NAME(note_coverage)
 attiq_real attiq_note_coverage(attiq_modes *modes, const observation *measurement, bool is_white);
 
-#if ATTIQ_WITH_PHOTODIODES
-/* Counts the turn of a sunlit photodiode's normal toward a probation that has begun. */
-#define attiq_note_sweep ATTIQ_NAME(note_sweep)
-void attiq_note_sweep(attiq_modes *modes, attiq_real angle, bool fits);
-#endif
-
 #endif

@@ -12,6 +12,8 @@ from attiq.analysis.fitting.photodiode import Exposures, Response, fit_response
 from attiq.analysis.fitting.recording import Recording
 from attiq.analysis.fitting.wording import degrees
 from attiq.core.arrays import Floats, Mask
+from attiq.core.codes import Mode
+from attiq.core.result import Result
 from attiq.core.rotations import inverse, lengths, rotate, unit
 from attiq.core.time import EARLIEST
 from attiq.engines import make_engine
@@ -41,10 +43,7 @@ def photodiodes(
 
 
 class _Sky:
-    """The Sun and the Earth in body axes, at the rows where they are known.
-
-    The attitude need not be trusted, since no cosine fits the readings under a wrong one.
-    """
+    """The Sun and the Earth in body axes, at the rows where they are known."""
 
     def __init__(self, recording: Recording, settings: Settings) -> None:
         log, setup = recording.log, replace(recording.given.setup, settings=settings)
@@ -57,7 +56,7 @@ class _Sky:
         position = find_places(log, setup).position if setup.uses_orbit else log.series["pos"]
         light = sunlight((log.time + setup.utc_offset).astype("datetime64[ns]"), position)
         self.sigma: Floats = result.sigma.max(axis=1).astype(np.float64)
-        self.rows = (self.sigma < COARSEST) & np.isin(light.fraction, (0, 1))
+        self.rows = _settled(result) & (self.sigma < COARSEST) & np.isin(light.fraction, (0, 1))
         to_body = inverse(result.quaternion.astype(np.float64))
         self._sun = rotate(to_body, light.direction) * light.fraction[:, None]
         self._down = rotate(to_body, -unit(position))
@@ -69,6 +68,13 @@ class _Sky:
         rows = np.flatnonzero(is_usable)
         every = Exposures(log.seconds, reading, self._sun, self._down, self._limb)
         return every[rows[:: len(rows) // MOST_SAMPLES + 1]]
+
+
+def _settled(result: Result) -> Mask:
+    """Of a run that is hardly ever trusted, the second half. If the attitude is wrong even there,
+    no cosine will fit."""
+    is_trusted = np.isin(result.mode, (Mode.TRACKING, Mode.COASTING))
+    return is_trusted if is_trusted.mean() > 0.1 else np.arange(len(result)) >= len(result) / 2
 
 
 def _calibrated(

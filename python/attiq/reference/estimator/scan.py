@@ -4,15 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from attiq.core.codes import Cause, Flag, Rank, Status
-from attiq.reference.estimator.filtering import attitude_of, restart
+from attiq.reference.estimator.filtering import restart
 from attiq.reference.estimator.fuse import fuse, fuse_row
-from attiq.reference.estimator.rate import get_rate
 from attiq.reference.estimator.standby import is_in_dispute
-from attiq.reference.math.quaternion import quat_rotate
-from attiq.reference.math.scalar import real_flush, real_min, real_sqrt
-from attiq.reference.math.vector import vec3_cross, vec3_flush, vec3_scale, vec3_square
-from attiq.reference.monitor.coverage import note_sweep
-from attiq.reference.monitor.doubt import raised_doubt, rests_on_photodiodes, sun_is_vouched_for
+from attiq.reference.math.scalar import real_flush, real_min
+from attiq.reference.math.vector import vec3_flush, vec3_scale, vec3_square
+from attiq.reference.monitor.doubt import raised_doubt, sun_is_vouched_for
 from attiq.reference.monitor.evidence import is_wild
 from attiq.reference.monitor.frozen import note_reading
 from attiq.reference.monitor.gate import count_acceptance, count_refusal, raise_flag
@@ -42,8 +39,6 @@ from attiq.reference.state import Estimator
 
 UNFOUND_SUN = 0.1
 HIDDEN_BIAS = 4
-CLOSE_FIT = 6
-WIDEST_FIT = 0.005
 
 Models = Mapping[int, PhotodiodeModel]
 
@@ -141,16 +136,6 @@ def heed_dispute(estimator: Estimator, reading: GatedReading) -> None:
         restart(estimator, keep_bias=False)
 
 
-def vouch_by_sweep(seen: Scene, model: PhotodiodeModel, reading: GatedReading) -> None:
-    estimator, monitor = seen.estimator, seen.estimator.monitor
-    if not monitor.modes.is_fixed and not rests_on_photodiodes(monitor):
-        rate = quat_rotate(attitude_of(estimator), get_rate(estimator))
-        speed = real_sqrt(vec3_square(vec3_flush(vec3_cross(rate, model.normal))))
-        square = reading.innovation * reading.innovation
-        fits = bool(square < CLOSE_FIT * real_min(reading.variance, WIDEST_FIT))
-        note_sweep(monitor.modes, real_flush(speed * seen.interval), fits)
-
-
 def judge_each(
     seen: Scene, scan: LitScan, models: Models, excused: set[int], is_vouched_for: bool
 ) -> None:
@@ -162,8 +147,6 @@ def judge_each(
             note_photodiode_noise(watch, reading)
             if i not in excused and judge_photodiode(watch, reading, is_vouched_for):
                 heed_dispute(estimator, reading)
-            if is_bright(model) and not watch.is_dropped:
-                vouch_by_sweep(seen, model, reading)
 
 
 def fuse_direction(seen: Scene, scan: LitScan) -> Status:

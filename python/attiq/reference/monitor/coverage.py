@@ -12,14 +12,6 @@ BARELY_BEGUN = 0.05
 FADING = 2
 RECENT = 60
 SETBACK = 2
-LARGEST_SWEEP_STEP = 0.1
-
-
-def serve(modes: Modes, step: Real, fits: bool) -> None:
-    if fits:
-        modes.reference_turn = real_min(modes.reference_turn + step, PROBATION_TURN)
-    elif modes.reference_turn > BARELY_BEGUN:
-        modes.reference_turn = real_max(modes.reference_turn - SETBACK * step, BARELY_BEGUN)
 
 
 def note_coverage(modes: Modes, measurement: Observation, is_white: bool) -> Real:
@@ -37,10 +29,8 @@ def note_coverage(modes: Modes, measurement: Observation, is_white: bool) -> Rea
     modes.last_reference = reference
     is_second = apart >= DISTINCT
     modes.is_fixed = bool(is_second and modes.idle < RECENT and modes.reference_turn < BARELY_BEGUN)
-    serve(modes, step, is_white or bool(is_second))
+    if is_white or is_second:
+        modes.reference_turn = real_min(modes.reference_turn + step, PROBATION_TURN)
+    elif modes.reference_turn > BARELY_BEGUN:
+        modes.reference_turn = real_max(modes.reference_turn - SETBACK * step, BARELY_BEGUN)
     return real(1) if modes.is_fixed else 1 + FADING * step
-
-
-def note_sweep(modes: Modes, angle: Real, fits: bool) -> None:
-    if modes.reference_turn > BARELY_BEGUN:
-        serve(modes, real_min(angle, LARGEST_SWEEP_STEP), fits)
