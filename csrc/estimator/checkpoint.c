@@ -183,6 +183,7 @@ static const field body_fields[] = {
 #if ATTIQ_WITH_PHOTODIODES
 static const field light_fields[] = {
     FIELD(attiq_estimator, light.stamp, FIELD_TIME),
+    FIELD(attiq_estimator, light.sighted, FIELD_TIME),
     FIELD(attiq_estimator, light.down, FIELD_RATE),
     FIELD(attiq_estimator, light.clouds, FIELD_RATE),
     FIELD(attiq_estimator, light.mounting, FIELD_UNIT),

@@ -10,6 +10,7 @@
 #include "monitor/coverage.h"
 #include "monitor/doubt.h"
 #include "monitor/frozen.h"
+#include "monitor/photodiode_watch.h"
 #include "monitor/sensors.h"
 #include "monitor/standing.h"
 #include "monitor/verdict.h"
@@ -101,6 +102,7 @@ static bool settle(attiq_estimator *estimator, complaint *heard)
     remedy needed;
     heard->variance = attitude_variance(estimator);
     heard->can_widen = filter->widen != NULL;
+    heard->is_borne_out = attiq_light_bears_out(&estimator->light, estimator->monitor.clock.now);
     attiq_judge(&estimator->monitor, estimator->settings, heard, &needed);
     if (needed.must_restart) {
         attiq_restart(estimator, is_trusted(&estimator->monitor));

@@ -166,8 +166,9 @@ static attiq_status fuse_direction(attiq_estimator *estimator, const lit_scan *s
     const census found = take_census(scan, models);
     const uint32_t attempts = monitor->modes.attempts;
     const bool is_turned = show_turn(scan, models, &found, &fit);
-    const bool is_vouched_for =
-        ((found.sunlit & found.sound & ~found.outliers) != 0U) || attiq_sun_is_vouched_for(monitor);
+    const bool is_sighted = (found.sunlit & found.sound & ~found.outliers) != 0U;
+    const bool is_vouched_for = is_sighted || attiq_sun_is_vouched_for(monitor);
+    estimator->light.sighted = is_sighted ? estimator->light.stamp : estimator->light.sighted;
     judge_each(estimator, scan, models, is_turned ? (found.outliers & found.credible) : 0U,
                is_vouched_for);
     if ((attempts != monitor->modes.attempts) ||

@@ -114,6 +114,16 @@ bool attiq_judge_photodiode(attiq_photodiode_watch *watch, const gated_reading *
     return false;
 }
 
+bool attiq_light_bears_out(const attiq_light *light, attiq_time now)
+{
+    const attiq_real age = real_seconds(time_between(light->sighted, now));
+    bool agrees = (light->sighted != 0) && (real_abs(age) < LONGEST_TESTIMONY);
+    for (uint32_t i = 0U; i < (uint32_t)ATTIQ_PHOTODIODES; i++) {
+        agrees = agrees && !(light->watch[i].is_dropped && may_be_right(&light->watch[i]));
+    }
+    return agrees;
+}
+
 void attiq_acquit_photodiodes(attiq_light *light)
 {
     for (uint32_t i = 0U; i < (uint32_t)ATTIQ_PHOTODIODES; i++) {

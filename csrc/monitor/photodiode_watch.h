@@ -57,6 +57,10 @@ void attiq_strike(attiq_photodiode_watch *watch, attiq_cause cause, attiq_real e
 bool attiq_judge_photodiode(attiq_photodiode_watch *watch, const gated_reading *reading,
                             bool is_refuted);
 
+/* Whether one has lately had the Sun where the estimate has it, and none has spoken against that. */
+#define attiq_light_bears_out ATTIQ_NAME(light_bears_out)
+bool attiq_light_bears_out(const attiq_light *light, attiq_time now);
+
 /* For a restart: what only the estimate held against them is void. */
 #define attiq_acquit_photodiodes ATTIQ_NAME(acquit_photodiodes)
 void attiq_acquit_photodiodes(attiq_light *light);
@@ -65,6 +69,7 @@ void attiq_acquit_photodiodes(attiq_light *light);
 attiq_health attiq_photodiode_health(const attiq_monitor *monitor,
                                      const attiq_photodiode_watch *watch);
 #else
+#define attiq_light_bears_out(light, now) false
 #define attiq_acquit_photodiodes(light) ((void)0)
 #endif
 

@@ -20,6 +20,7 @@ typedef struct {
     dispute found;
     attiq_real variance; /* the attitude's, all axes together */
     bool can_widen;
+    bool is_borne_out; /* a photodiode finds the Sun where the estimate has it */
 } complaint;
 
 /* What the filter must do. The monitor has already seen to the sensors, the floor and the mode. */

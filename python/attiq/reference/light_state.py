@@ -30,6 +30,7 @@ class PhotodiodeWatch:
 @dataclass
 class Light:
     stamp: Annotated[int, TIME]
+    sighted: Annotated[int, TIME]
     down: Annotated[Vec3, RATE]
     clouds: Annotated[Vec3, RATE]
     mounting: Annotated[Quat, UNIT]
@@ -41,4 +42,4 @@ def no_light(zero: Real) -> Light:
         PhotodiodeWatch(no_report(zero), zero, zero, zero, zero, zero, zero)
         for _ in range(PHOTODIODES)
     ]
-    return Light(0, vec3_zero(zero), vec3_zero(zero), quat_identity(zero), watches)
+    return Light(0, 0, vec3_zero(zero), vec3_zero(zero), quat_identity(zero), watches)

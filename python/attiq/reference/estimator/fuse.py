@@ -44,6 +44,7 @@ from attiq.reference.monitor.gate import (
     soften,
 )
 from attiq.reference.monitor.modes import monitor_agreement, monitor_heard, sigma_is_below
+from attiq.reference.monitor.photodiode_watch import light_bears_out
 from attiq.reference.monitor.remedies import Complaint
 from attiq.reference.monitor.sensors import (
     PHOTODIODE_ARRAY,
@@ -127,7 +128,9 @@ def serve_probation(
 def settle(estimator: Estimator, sensor: int, found: Dispute) -> bool:
     """False if the sample's rows no longer fit the filter after that."""
     widen_filter, were_open = filter_of(estimator).widen, estimator.learnt.is_open
-    heard = Complaint(sensor, found, attitude_variance(estimator), widen_filter is not None)
+    is_borne_out = light_bears_out(estimator.light, estimator.monitor.clock.now)
+    can_widen = widen_filter is not None
+    heard = Complaint(sensor, found, attitude_variance(estimator), can_widen, is_borne_out)
     needed = judge(estimator.monitor, estimator.settings, heard)
     if needed.must_restart:
         restart(estimator, keep_bias=is_trusted(estimator.monitor))

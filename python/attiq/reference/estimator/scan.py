@@ -154,9 +154,10 @@ def fuse_direction(seen: Scene, scan: LitScan) -> Status:
     models = {i: model_reading(seen, read) for i, read in scan.usable.items()}
     found, attempts = take_census(seen, scan, models), monitor.modes.attempts
     turn = show_turn(seen, models, found)
-    has_witness = bool(found.sunlit & found.sound - found.outliers)
+    if is_sighted := bool(found.sunlit & found.sound - found.outliers):
+        seen.estimator.light.sighted = seen.estimator.light.stamp
     excused = found.outliers & found.credible if turn else set()
-    judge_each(seen, scan, models, excused, has_witness or sun_is_vouched_for(monitor))
+    judge_each(seen, scan, models, excused, is_sighted or sun_is_vouched_for(monitor))
     if attempts != monitor.modes.attempts:
         return Status.OK
     if not (fit := turn or fit_direction(seen, models, found)):

@@ -6,11 +6,11 @@ from attiq.core.codes import Cause, Use
 from attiq.core.types import Real
 from attiq.reference.light_state import Light, PhotodiodeWatch
 from attiq.reference.math.counts import count_down, count_up
-from attiq.reference.math.scalar import real_flush, real_max, real_min, real_sqrt
+from attiq.reference.math.scalar import real_flush, real_max, real_min, real_seconds, real_sqrt, time_between
 from attiq.reference.monitor.evidence import MEAN_WEIGHT
 from attiq.reference.monitor.frozen import CHANGES_OF_NOISE
 from attiq.reference.monitor.health import HealthReport, health_of
-from attiq.reference.monitor.sensors import PHOTODIODE_ARRAY
+from attiq.reference.monitor.sensors import LONGEST_TESTIMONY, PHOTODIODE_ARRAY
 from attiq.reference.state import Monitor
 
 WELL_LIT = 0.3
@@ -107,6 +107,12 @@ def judge_photodiode(watch: PhotodiodeWatch, reading: GatedReading, is_refuted: 
         watch.strikes = count_down(watch.strikes)
         watch.is_dropped = watch.is_dropped and watch.strikes > 0
     return False
+
+
+def light_bears_out(light: Light, now: int) -> bool:
+    age = real_seconds(type(light.down.x), time_between(light.sighted, now))
+    is_recent = light.sighted != 0 and bool(abs(age) < LONGEST_TESTIMONY)
+    return is_recent and not any(watch.is_dropped and may_be_right(watch) for watch in light.watch)
 
 
 def acquit_photodiodes(light: Light) -> None:

@@ -40,6 +40,7 @@ class Complaint(NamedTuple):
     found: Dispute
     variance: Real
     can_widen: bool
+    is_borne_out: bool
 
 
 @dataclass
@@ -153,7 +154,8 @@ def mend_estimate(court: Hearing) -> None:
     duration = real_max(heard.found.duration, 1e-3)
     is_confirmed = fix_attitude(votes.supporters | votes.bystanders | sensor_bit(heard.sensor))
     was_sure = monitor.modes.is_fixed or monitor.modes.was_trusted
-    is_wrong_lock = not (is_confirmed or was_sure or has_company(monitor, heard.sensor))
+    is_seconded = has_company(monitor, heard.sensor) or heard.is_borne_out
+    is_wrong_lock = not (is_confirmed or was_sure or is_seconded)
     blame_motion(court, duration)
     widen(court.needed, heard.found.turn, duration)
     if is_wrong_lock or not heard.can_widen:
