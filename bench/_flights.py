@@ -11,6 +11,11 @@ from attiq.sim import simulate
 
 Flight = tuple[Log, dict[str, Any]]
 
+FACES = {
+    f"{side}{name}": {"normal": (sign * axis).tolist()}
+    for name, axis in zip("xyz", np.eye(3), strict=True)
+    for side, sign in (("p", 1), ("m", -1))
+}
 _FAULTS = [
     ("nan", "mag"),
     ("wild", "star"),
@@ -127,6 +132,63 @@ def bridged_orbit() -> Flight:
     seconds = flight.seconds[:, None]
     velocities = np.where(seconds < 280, flight.log.series["vel"], np.nan)
     return flight.log.with_series(vel=velocities, star_sigma=1e-4 + 1e-6 * seconds), flight.settings
+
+
+def sunlit_orbit() -> Flight:
+    """Six photodiodes that fail in turn, beside a field. An upset moves them all, and then comes
+    the Earth's shadow."""
+    kinds = {"px": "zero", "my": "saturated", "pz": "frozen", "mx": "jump", "py": "nan"}
+    faults = [
+        {"kind": kind, "sensor": name, "start": 60 + 20 * place, "duration": 30}
+        for place, (name, kind) in enumerate(kinds.items())
+    ]
+    flight = simulate(
+        {
+            "duration": 330,
+            "orbit": {"node": "340 deg", "phase": "96 deg"},
+            "motion": {"rate": "5 deg/s"},
+            "gyro": {"interval": 2},
+            "vector": {"mag": {"noise": 0.15, "offset_sigma": 3}},
+            "photodiode": {
+                name: face | {"interval": 2, "calibration_sigma": 0.005}
+                for name, face in FACES.items()
+            },
+            "fault": [*faults, {"kind": "upset", "start": 200}],
+        }
+    )
+    return flight.log, flight.settings
+
+
+def every_input() -> Flight:
+    """Photodiodes, sigmas of single samples, fixes with velocities that stop, wheels and torquers,
+    in 36 states. The gyro dies, and so does a photodiode."""
+    flight = simulate(
+        {
+            "duration": 200,
+            "orbit": {"node": "70 deg"},
+            "body": {"inertia": [[0.09, 0, 0], [0, 0.125, 0], [0, 0, 0.055]], "dipole_sigma": 0.01},
+            "wheels": {"noise": 2e-6},
+            "torquers": {"max_dipole": 0.2},
+            "motion": {"kind": "slews", "period": 120},
+            "gyro": {"interval": 2},
+            "vector": {"mag": {"noise": 0.15, "offset_sigma": 10, "matrix_sigma": 0.02}},
+            "tracker": {"star": {"interval": 4}},
+            "photodiode": {
+                name: face | {"interval": 2, "calibration_sigma": 0.01}
+                for name, face in FACES.items()
+            },
+            "gnss": {"interval": 4, "outage": [{"start": 100, "duration": 60}]},
+            "fault": [
+                {"kind": "silent", "sensor": "gyro", "start": 140},
+                {"kind": "zero", "sensor": "px", "start": 60},
+                {"kind": "invalid", "sensor": "mz", "start": 30, "duration": 10},
+            ],
+            "settings": {"estimator": {"field_sigma": 0.03, "field_time": 300}},
+        }
+    )
+    growing = 1 + flight.seconds[:, None] / 200
+    sigmas = {"star_sigma": 1e-4 * growing, "mag_sigma": 0.15 * growing, "py_sigma": 0.01 * growing}
+    return flight.log.with_series(**sigmas), flight.settings
 
 
 def tracker_alone() -> Flight:

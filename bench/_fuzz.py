@@ -29,6 +29,7 @@ from bench._flights import (
     learning_orbit,
     on_the_table,
     setup_for,
+    sunlit_orbit,
     tracker_alone,
 )
 
@@ -86,6 +87,7 @@ def _seeds() -> Iterator[tuple[str, bytes]]:
         (faulty_orbit, both, [100]),
         (on_the_table, both, [100]),
         (learning_orbit, ["qkf"], [100]),
+        (sunlit_orbit, ["qkf"], [50]),
         (tracker_alone, ["qkf"], [50]),
         (dynamic_orbit, ["qkf"], [60, 110, 170]),  # the gyro in use, out, and on trial
     ):
@@ -125,7 +127,7 @@ def _seeds_at(setup: Setup, log: Log, moment: int) -> Iterator[tuple[str, bytes]
     restore = _piece(Kind.RESTORE, checkpoint), _piece(Kind.CONFIGURE, blob)
     yield "frames", _session(start, *halves, *save)
     yield "frames", _session(start, _piece(Kind.STEP, step), *restore)
-    if not setup.has_body:
+    if not setup.has_body and not setup.photodiodes:
         of_version_1 = [each for each in outputs if each.tag <= Tag.TRACKER_REPORT]
         masked = next(Version1.steps(rows.time, samples, of_version_1, 1000))
         yield "frames", _session((Kind.START, blob), (Kind.STEP, masked), (Kind.SAVE, b""))

@@ -16,7 +16,7 @@ from attiq.settings import Settings, load_settings
 from bench._data import ROOT, recording
 
 _NAME = "orbit/suchai3_2023-09-04"
-_FACES = {"sun3": (1, [-1, 0, 0]), "sun4": (2, [0, 0, -1])}
+FACES = {"sun3": (1, [-1, 0, 0]), "sun4": (2, [0, 0, -1])}
 _SETTLED_AFTER = 2400.0
 
 
@@ -46,6 +46,11 @@ def telemetry() -> tuple[Log, Settings, Floats]:
     return with_orbit(log, recording(f"{_NAME}.tle")), settings, counts
 
 
+def with_light(log: Log, counts: Floats, *names: str) -> Log:
+    """With those of the photodiodes as sensors."""
+    return log.with_series(**{f"{name}_light": counts[:, [FACES[name][0]]] for name in names})
+
+
 def against_photodiodes(
     log: Log, counts: Floats, quaternion: Floats, after: float = _SETTLED_AFTER
 ) -> dict[str, float]:
@@ -54,7 +59,7 @@ def against_photodiodes(
     lit = ~sun.eclipsed & (log.seconds > after)
     return {
         name: float(np.corrcoef(np.maximum(in_body[lit] @ normal, 0), counts[lit, column])[0, 1])
-        for name, (column, normal) in _FACES.items()
+        for name, (column, normal) in FACES.items()
     }
 
 

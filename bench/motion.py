@@ -3,23 +3,26 @@
 `python -m bench.motion PART --seeds N` runs one part, on fewer seeds or more.
 """
 
-import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import product
-from operator import call
-from typing import TypeVar
 
 import numpy as np
 
+from attiq.core.arrays import Floats
 from attiq.sim.campaign.tables import seconds
-from attiq.sim.campaign.workers import cores, on_this_machine
 from bench import _free_body, _lone_tracker, _motion
 from bench._learning import MISSIONS
 from bench._motion import Figures, Handover, calibrated, gyroless
-from bench._parts import Parts, from_the_command_line, run_parts, show
-
-T = TypeVar("T")
+from bench._parts import (
+    Parts,
+    by_case,
+    degrees,
+    from_the_command_line,
+    in_parallel,
+    run_parts,
+    show,
+)
 
 FIRST_SEED = 2000
 SLEWS = {"trackers_slews": "trackers", "field_sun_slews": "field, Sun"}
@@ -32,24 +35,9 @@ NAMES = {
 FIGURES = ["trusted", "mean", "worst", "(error/σ)²", "misleading"]
 
 
-def in_parallel(tasks: Iterable[Callable[[], T]]) -> list[T]:
-    """Each worker keeps to one thread, since there is one for each core."""
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    return list(on_this_machine(call, tasks, cores()))
-
-
-def by_case(cases: Sequence[Callable[[int], T]], seeds: range) -> list[list[T]]:
-    runs = in_parallel(partial(case, seed) for case, seed in product(cases, seeds))
-    return [runs[start : start + len(seeds)] for start in range(0, len(runs), len(seeds))]
-
-
-def degrees(angle: float) -> str:
-    return f"{angle:#.3g}".rstrip(".") + "°"
-
-
 def mean(values: Iterable[float]) -> str:
     """Of the runs that have a value."""
-    known = [value for value in values if not np.isnan(value)]
+    known = [value for value in values if np.isfinite(value)]
     return f"{np.mean(known):.2f}" if known else "–"
 
 
@@ -64,6 +52,12 @@ def figures(runs: Sequence[Figures]) -> list[str]:
     ]
 
 
+def yardstick(errors: Floats) -> str:
+    is_sound = np.isfinite(errors)
+    diverged = "" if is_sound.all() else f", {np.count_nonzero(~is_sound)} diverged"
+    return degrees(errors[is_sound].mean()) + diverged
+
+
 def accuracy(seeds: range) -> None:
     cases = {"field, Sun; 10°/s": gyroless("field_sun_tumble", {"motion.rate": "10 deg/s"})}
     cases |= {NAMES[name]: gyroless(name) for name in MISSIONS}
@@ -73,7 +67,7 @@ def accuracy(seeds: range) -> None:
         [
             name,
             degrees(float(np.mean([run.error for run in each.runs]))),
-            degrees(each.best.mean()),
+            yardstick(each.best),
             f"{each.ratios.max():.2f}",
             f"{each.as_good} of {len(seeds)}",
             f"{np.mean([run.misleading for run in each.runs]):.3%}",

@@ -12,7 +12,7 @@ from bench._data import ROOT
 
 # All that flight software can call but the bare filters and the solvers.
 _HEADERS = ("estimator", "body", "calibration", "settings", "checkpoint", "self_test", "health")
-_LOOP = re.compile(r"f32_(default_settings|start_\w*\d+|add_\w+|get_estimate|clear_flags)$")
+_LOOP = re.compile(r"f32_(default_settings|start_\d+\w*|add_\w+|get_estimate|clear_flags)$")
 
 
 class Build(NamedTuple):
@@ -25,9 +25,9 @@ class Build(NamedTuple):
 
 
 SMALLEST = Build(("qkf",), 6)
-PLAIN = Build(parts_without(["dynamics", "orbit"]), 6)
+PLAIN = Build(parts_without(["dynamics", "orbit", "photodiodes"]), 6)
 LEARNING = Build(PLAIN.parts, 30)
-DYNAMIC = Build(PARTS, 30)
+DYNAMIC = Build(parts_without(["orbit", "photodiodes"]), 30)
 DEFAULT = Build(PARTS, 36)
 BUILDS = (Build(("hqf",), 6), SMALLEST, PLAIN, LEARNING, DYNAMIC, DEFAULT)
 
@@ -52,10 +52,11 @@ class Footprint:
 
 
 def _entry_points(parts: tuple[str, ...], states: int) -> list[str]:
-    headers = (*_HEADERS, "orbit") if "orbit" in parts else _HEADERS
+    headers = (*_HEADERS, *(part for part in ("orbit", "photodiodes") if part in parts))
     text = "".join((ROOT / f"csrc/include/attiq/{name}.h").read_text() for name in headers)
     names = re.findall(r"ATTIQ_API \w+ attiq_(\w+)\(", text)
-    size = "_with_body" * ("dynamics" in parts and states > 6) + f"_{states}"
+    body, light = (int(part in parts and states > 6) for part in ("dynamics", "photodiodes"))
+    size = f"_{states}_body{body}_photodiodes{light}_study0"
     return [f"attiq_f32_{name}" + size * (name == "start") for name in names]
 
 

@@ -64,4 +64,8 @@ def _calls(row: Log, setup: Setup) -> Iterator[Tape]:
         if row.has_sample(name)[0]:
             pair = floats(row.series[name], row.series[setup.reference_series(name)])
             yield [ord("V"), slot, *time, invalid(name), *pair]
+    readings = [row.series_or_blank(f"{name}_light", 1)[0, 0] for name in setup.photodiodes]
+    if present := sum(1 << slot for slot, value in enumerate(readings) if not np.isnan(value)):
+        place = np.nan_to_num(row.series_or_blank("pos", 3))
+        yield [ord("L"), *time, present, *floats(place, np.array(readings)[~np.isnan(readings)])]
     yield from inputs(pos="P", dipole="M")

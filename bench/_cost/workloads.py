@@ -17,6 +17,7 @@ from attiq_hil.boards import Board
 from bench._cost import firmware, orbit_calls, tape, toolchain
 from bench._cost.tape import Tape
 from bench._data import recording
+from bench._flights import FACES
 
 PROPAGATION = "qkf propagation with covariance"
 TRACKER = "qkf star-tracker update while tracking"
@@ -39,6 +40,11 @@ _IN_ORBIT: dict[str, Any] = {
     "vector": {"mag": {"interval": 1}, "sun": {"interval": 1}},
 }
 _EVERY_SENSOR = {**_IN_ORBIT, "references": "position", "tracker": {"star": {"interval": 1}}}
+_PHOTODIODES = _IN_ORBIT | {
+    "references": "position",
+    "vector": {"mag": {"interval": 1}},
+    "photodiode": FACES,
+}
 _THIRTY_STATES = {
     "gyro": {"matrix_sigma": 0.005},
     "vector": {
@@ -178,6 +184,12 @@ SIMULATED = (
             "30 states: update while acquiring": "-",
         },
         30,
+    ),
+    Workload(
+        "estimator",
+        partial(_flight, **_PHOTODIODES, settings=_THIRTY_STATES),
+        {"33 states: a scan of six photodiodes": "l"},
+        33,
     ),
     Workload(
         "bare",

@@ -71,3 +71,41 @@ attiq_tracker_sample sense_tracker(const flight *truth, const attiq_tracker_sett
     return (attiq_tracker_sample){truth->time, turned(then, random_vector(settings->sigma.x)),
                                   false};
 }
+
+void fit_photodiodes(attiq_settings *settings, uint32_t count)
+{
+    for (uint32_t i = 0U; i < count; i++) {
+        const double sign = ((i % 2U) == 0U) ? 1 : -1;
+        const attiq_vec3 axis = vector_of(i % 3U == 0U, i % 3U == 1U, i % 3U == 2U);
+        const attiq_vec3 normal = scaled((i < 6U) ? axis : sum_of(axis, vector_of(1, 1, 1)), sign);
+        settings->photodiodes.each[i].normal = scaled(normal, 1 / length_of(normal));
+    }
+}
+
+static double cosine_between(attiq_vec3 a, attiq_vec3 b)
+{
+    return ((double)a.x * b.x) + ((double)a.y * b.y) + ((double)a.z * b.z);
+}
+
+attiq_scan sense_light(const flight *truth, const attiq_settings *settings)
+{
+    const attiq_time utc = (attiq_time)((uint64_t)truth->time + (uint64_t)settings->utc_offset);
+    const attiq_quat then = attitude_before(truth, settings->photodiodes.sensor.delay);
+    attiq_scan scan = {.time = truth->time, .position = position_of(truth)};
+    attiq_sunlight light;
+    CHECK(attiq_find_sunlight(utc, scan.position, &light) == ATTIQ_OK);
+    const attiq_vec3 sun = in_body(then, light.direction);
+    const attiq_vec3 down = in_body(then, scaled(scan.position, -1 / length_of(scan.position)));
+    for (uint32_t i = 0U; i < ATTIQ_PHOTODIODES; i++) {
+        const attiq_photodiode_settings *const own = &settings->photodiodes.each[i];
+        const double cosine = cosine_between(own->normal, sun);
+        const double edge = (own->field_of_view > 0) ? fmax(cos(own->field_of_view), 0) : 0;
+        const double view = 0.83 * pow((1 + cosine_between(own->normal, down)) / 2, 2);
+        const double share = ((cosine > edge) ? (light.fraction * cosine) : 0) +
+                             (0.3 * fmax(-cosine_between(sun, down), 0) * view) +
+                             random_vector(own->sigma / 2).x;
+        scan.reading[i] = R(own->offset + (own->full_scale * share));
+        scan.present |= (uint32_t)(length_of(own->normal) > 0) << i;
+    }
+    return scan;
+}

@@ -35,4 +35,10 @@ attiq_vector_sample sense_vector(const flight *truth, const attiq_settings *sett
                                  uint32_t vector);
 attiq_tracker_sample sense_tracker(const flight *truth, const attiq_tracker_settings *settings);
 
+/* Gives the settings so many photodiodes: one on each face, and then some between the faces. */
+void fit_photodiodes(attiq_settings *settings, uint32_t count);
+
+/* With the Sun's light, and about the Earth's. */
+attiq_scan sense_light(const flight *truth, const attiq_settings *settings);
+
 #endif

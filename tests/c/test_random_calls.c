@@ -28,6 +28,7 @@ static attiq_vec3 latest_wheels;
 static double wildness;
 static double learning_share; /* of the settings that are drawn */
 static double body_share;     /* likewise */
+static double light_share;    /* likewise */
 static double body_scale;     /* of its inertia */
 static double outage_share;   /* of the gyro's samples, at which it stops or starts */
 static bool gyro_is_on;
@@ -149,6 +150,21 @@ static void vary_body(attiq_body_settings *body, double damage)
     damage_reals(&body->inertia_sigma, 3U * sizeof(attiq_real), damage);
 }
 
+static void vary_photodiodes(attiq_settings *s, double damage)
+{
+    attiq_photodiode_array *const array = &s->photodiodes;
+    fit_photodiodes(s, chance(0.5) ? 6U : (1U + random_below(ATTIQ_PHOTODIODES)));
+    vary_sensor(&array->sensor, damage / 3);
+    array->sensor.rank = random_below(3);
+    damage_reals(&array->albedo, 2U * sizeof(attiq_real), damage);
+    for (attiq_photodiode_settings *p = array->each; p < &array->each[ATTIQ_PHOTODIODES]; p++) {
+        p->full_scale = chance(0.5) ? 1 : R(pow(10, random_between(-11, 12)));
+        p->field_of_view = chance(0.8) ? 0 : R(random_between(0.1, 2));
+        p->calibration_sigma = sigma_or_none(0.1, 0.02);
+        damage_reals(p, sizeof(*p), damage / 6);
+    }
+}
+
 static void vary_settings(attiq_settings *s, uint32_t kind, double damage)
 {
     attiq_default_settings(s);
@@ -186,6 +202,9 @@ static void vary_settings(attiq_settings *s, uint32_t kind, double damage)
     }
     if (chance(body_share)) {
         vary_body(&s->body, damage);
+    }
+    if (chance(light_share)) {
+        vary_photodiodes(s, damage);
     }
 }
 
@@ -266,6 +285,19 @@ static void add_tracker(void)
     check_refusal(attiq_add_tracker(&estimator, tracker, &sample), &before);
 }
 
+static void add_scan(void)
+{
+    attiq_scan scan = sense_light(&truth, in_force);
+    scan.time = any_time(scan.time);
+    scan.present ^= chance(wildness) ? (uint32_t)random_bits() : 0U;
+    scan.invalid = chance(0.02) ? (uint32_t)random_bits() : 0U;
+    scan.position = chance(wildness) ? vector_of(0, 0, 0) : scan.position;
+    damage_reals(&scan.position, sizeof(scan.position), wildness / 2);
+    damage_reals(scan.reading, sizeof(scan.reading), wildness);
+    damage_reals(scan.sigma, sizeof(scan.sigma), wildness / 2);
+    (void)attiq_add_photodiodes(&estimator, &scan);
+}
+
 static void read_calibrations(void)
 {
     attiq_calibration_report report;
@@ -279,7 +311,7 @@ static void read_calibrations(void)
 
 static void check_health(const attiq_health *health)
 {
-    CHECK((health->use <= ATTIQ_DROPPED) && (health->cause <= ATTIQ_CAUSE_SILENT));
+    CHECK((health->use <= ATTIQ_DROPPED) && (health->cause <= ATTIQ_CAUSE_SATURATED));
     CHECK(isfinite(health->noise) && (health->noise >= 1));
     CHECK(isfinite(health->error) && (health->error >= 0));
 }
@@ -308,6 +340,21 @@ static void read_body(void)
     }
 }
 
+static void read_photodiodes(void)
+{
+    attiq_albedo albedo;
+    attiq_health health;
+    attiq_sensor_report report;
+    CHECK((attiq_get_albedo(&estimator, &albedo) != ATTIQ_OK) ||
+          are_finite(&albedo, sizeof(albedo)));
+    for (uint32_t i = 0U; attiq_get_photodiode_health(&estimator, i, &health) == ATTIQ_OK; i++) {
+        check_health(&health);
+    }
+    for (uint32_t i = 0U; attiq_get_photodiode_report(&estimator, i, &report) == ATTIQ_OK; i++) {
+        CHECK(are_finite(&report, offsetof(attiq_sensor_report, status)));
+    }
+}
+
 static void read_prediction(void)
 {
     attiq_estimate estimate;
@@ -332,6 +379,7 @@ static void read_everything(void)
     read_calibrations();
     read_health();
     read_body();
+    read_photodiodes();
     read_prediction();
     (void)attiq_get_gyro_refusals(&estimator);
     attiq_clear_flags(&estimator);
@@ -393,6 +441,8 @@ static void call_anything(uint32_t vectors, double tracker_share)
         read_everything();
     } else if (chance(wildness / 10)) {
         (chance(0.5) ? restore_a_forgery : upload_settings)();
+    } else if (chance(light_share / 2)) {
+        add_scan();
     } else if (chance(tracker_share)) {
         add_tracker();
     } else {
@@ -415,6 +465,7 @@ static void run_episode(void)
     const uint32_t kind = chance(0.7) ? ATTIQ_FILTER_QKF : ATTIQ_FILTER_HQF;
     learning_share = chance((kind == ATTIQ_FILTER_QKF) ? 0.6 : 0.1) ? 0.9 : 0;
     body_share = ((kind == ATTIQ_FILTER_QKF) && chance(0.6)) ? 0.9 : 0.02;
+    light_share = ((kind == ATTIQ_FILTER_QKF) && chance(0.4)) ? 0.9 : 0.02;
     body_scale = any_scale();
     gyro_is_on = chance(0.7);
     outage_share = chance(0.5) ? 0 : pow(10, random_between(-2.5, -0.5));

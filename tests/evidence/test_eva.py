@@ -25,7 +25,7 @@ PATHS = {
     "seed_from_direction": 8,
     "attiq_f32_find_dispute": 8,
     "is_admitted": 2,
-    f"attiq_f32_start_{STATES}": 3000,
+    f"attiq_f32_start_{STATES}_body0_photodiodes0_study0": 3000,
 }
 # Their paths stay apart after they return, since each writes as many rows as it says there are.
 OBSERVERS = ("observe_field", "observe_vector")

@@ -27,6 +27,7 @@ faulty_orbit = cache(_flights.faulty_orbit)
 learning_orbit = cache(_flights.learning_orbit)
 dynamic_orbit = cache(_flights.dynamic_orbit)
 bridged_orbit = cache(_flights.bridged_orbit)
+every_input = cache(_flights.every_input)
 tracker_alone = cache(_flights.tracker_alone)
 setup_for = _flights.setup_for
 

@@ -20,6 +20,7 @@ from hil.rigs import (
     bridged_orbit,
     broad_slice,
     dynamic_orbit,
+    every_input,
     faulty_orbit,
     learning_orbit,
     lockstep_with_host,
@@ -85,6 +86,22 @@ def test_no_bit_differs_with_every_state_in_use(emulate, connect, board, precisi
         both.process(log[120:], Wanted())
         assert (both.mismatch, both.agreed, target.resets) == (None, len(log), 0)
     assert target.bridges == (board != "cortex-m0")
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_no_bit_differs_with_every_input(emulate, connect, board):
+    log, settings = every_input()
+    link = connect(emulate(board).port)
+    if "photodiodes" in find_board(board).without:
+        with pytest.raises(InputError, match=f"the firmware on {board} has none"):
+            TargetEngine(setup_for(log, settings, "qkf"), link)
+        settings = {table: own for table, own in settings.items() if table != "photodiode"}
+    target, both = lockstep_with_host(link, setup_for(log, settings, "qkf"))
+    both.process(log[:10], EVERYTHING)
+    result = both.process(log[10:], Wanted())
+    assert (both.mismatch, both.agreed, target.resets) == (None, len(log), 0)
+    assert result.mode[-1] == Mode.TRACKING
+    assert result.flags[-1] & Flag.DYNAMICS
 
 
 def test_the_largest_checkpoint_outlasts_steps_that_borrow_its_buffer(emulate, connect):

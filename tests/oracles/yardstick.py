@@ -29,7 +29,7 @@ START_SIGMA = np.radians(1)
 
 @dataclass(frozen=True)
 class Run:
-    """Arrays by seed, row and body axis."""
+    """Arrays by seed, row and body axis. The error of a run that diverged is infinite."""
 
     seconds: np.ndarray
     error: np.ndarray
@@ -93,6 +93,7 @@ def fly(
             ekf.update(sensor, samples(row))
         error[row] = rotation_vector(ekf.state.attitude @ transposed(truth(row)))
         variance[row] = ekf.variances[:, :3]
+    error[:, ekf.has_diverged] = np.inf
     sigmas = np.sqrt(ekf.variances)
     learnt = {name: (ekf.state[name], sigmas[:, at]) for name, at in layout.blocks.items()}
     del learnt["attitude"]
@@ -164,6 +165,7 @@ class Ekf:
         self.layout = layout
         self.state = State(layout, attitude, np.zeros((len(attitude), len(layout.sigma))))
         self.covariance = np.tile(np.diag(layout.sigma**2), (len(attitude), 1, 1))
+        self.has_diverged = np.zeros(len(attitude), bool)
 
     @property
     def variances(self):
@@ -180,6 +182,14 @@ class Ekf:
         p *= np.outer(decay, decay)
         self.state = replace(self.state, values=self.state.values * decay)
         self.variances[:] += self.layout.walk**2 * step + self.layout.sigma**2 * (1 - decay**2)
+        self._set_aside(~(np.abs(self.state.values).max(axis=1) + np.abs(p).max(axis=(1, 2)) < 1e6))
+
+    def _set_aside(self, runs):
+        """So that a run which has diverged does not stop the others."""
+        if runs.any():
+            self.has_diverged |= runs
+            self.state.values[runs], self.state.attitude[runs] = 0, np.eye(3)
+            self.covariance[runs] = np.diag(self.layout.sigma**2)
 
     def update(self, sensor, samples):
         present = np.isfinite(samples[sensor.series]).all(axis=1)[:, None, None]

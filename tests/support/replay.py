@@ -11,7 +11,7 @@ from attiq.settings import load_settings
 from attiq.setup import plan
 from attiq.sim import simulate
 from bench._cost import firmware, tape, toolchain
-from bench._flights import dynamic_orbit, learning_orbit, tracker_alone
+from bench._flights import dynamic_orbit, learning_orbit, sunlit_orbit, tracker_alone
 from support import host_c
 
 SCENARIO = {
@@ -31,7 +31,12 @@ SCENARIO = {
 # At the end the gyro reads so little that squares underflow, and then the readings themselves.
 FADING_ROWS = 40
 # Each filter through SCENARIO, and the qkf through these.
-FLIGHTS = {"learning": learning_orbit, "dynamics": dynamic_orbit, "no gyro": tracker_alone}
+FLIGHTS = {
+    "learning": learning_orbit,
+    "dynamics": dynamic_orbit,
+    "no gyro": tracker_alone,
+    "photodiodes": sunlit_orbit,
+}
 REPLAYS = ("qkf", "hqf", *FLIGHTS)
 
 

@@ -49,6 +49,20 @@ static void add_tracker(void)
     emit_count((status == ATTIQ_OK) ? label : '!');
 }
 
+static void add_scan(void)
+{
+    const char label = if_tracking('l');
+    attiq_scan scan = {.time = tape_time()};
+    scan.present = tape_word();
+    scan.position = tape_vec3();
+    for (uint32_t i = 0U; i < ATTIQ_PHOTODIODES; i++) {
+        scan.reading[i] = (((scan.present >> i) & 1U) != 0U) ? tape_real() : 0;
+    }
+    attiq_status status;
+    COUNT(status = attiq_add_photodiodes(&estimator, &scan));
+    emit_count((status == ATTIQ_OK) ? label : '!');
+}
+
 static void add_to_body(attiq_status (*add)(attiq_estimator *, attiq_time, attiq_vec3))
 {
     const attiq_time time = tape_time();
@@ -97,6 +111,9 @@ void play(void)
             break;
         case 'T':
             add_tracker();
+            break;
+        case 'L':
+            add_scan();
             break;
         case 'E':
             get_estimate();

@@ -77,6 +77,10 @@ static attiq_row row_of(attiq_time time, uint32_t present, attiq_real step)
     row.wheels = (attiq_vec3){1e-3F, 1e-5F * step, -2e-3F};
     row.dipole = (attiq_vec3){0.1F, 0.0F, 0.02F * step};
     row.position = (attiq_vec3){4e6F, 1e3F * step, 5e6F};
+    row.scan.present = (present != 0U) ? ((1U << ATTIQ_PHOTODIODES) - 1U) : 0U;
+    for (int i = 0; i < ATTIQ_PHOTODIODES; i++) {
+        row.scan.reading[i] = ((i % 2) == 0) ? (0.6F + (0.01F * step)) : 0.0F;
+    }
     return row;
 }
 

@@ -6,7 +6,14 @@ from attiq.core.codes import Cause, Use
 from attiq.core.types import Real
 from attiq.reference.light_state import Light, PhotodiodeWatch
 from attiq.reference.math.counts import count_down, count_up
-from attiq.reference.math.scalar import real_flush, real_max, real_min, real_seconds, real_sqrt, time_between
+from attiq.reference.math.scalar import (
+    real_flush,
+    real_max,
+    real_min,
+    real_seconds,
+    real_sqrt,
+    time_between,
+)
 from attiq.reference.monitor.evidence import MEAN_WEIGHT
 from attiq.reference.monitor.frozen import CHANGES_OF_NOISE
 from attiq.reference.monitor.health import HealthReport, health_of
