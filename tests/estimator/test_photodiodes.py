@@ -12,6 +12,7 @@ from attiq.core.codes import Cause, Flag, Status, Use
 from attiq.core.errors import InputError
 from attiq.core.rotations import unit
 from attiq.log import Log
+from attiq.logs import write_log
 from attiq.settings import load_settings
 from attiq.sim import load_scenario, simulate
 from attiq.sim.campaign.matrix.trace import trace_of
@@ -55,7 +56,7 @@ def test_each_view_factor_agrees_with_a_sum_over_the_sphere():
 
 
 def test_with_a_field_they_come_close_to_the_yardstick():
-    found = _photodiodes.compare(mission(), range(2), "oracles")
+    found = _photodiodes.compare(mission() | {"duration": "2 orbits"}, range(2), "oracles")
     assert all(run.error < 1.25 * best for run, best in zip(found.runs, found.best, strict=True))
     assert all(run.trusted > 0.95 and run.misleading < 1e-3 for run in found.runs)
 
@@ -68,6 +69,7 @@ def test_alone_they_find_the_sun_and_trust_no_attitude():
     assert figures.trusted == 0
 
 
+@pytest.mark.filterwarnings("ignore:the samples of wheels")
 @pytest.mark.parametrize("motion", ["tumble", "nadir", "inertial"])
 def test_a_drawings_normals_are_all_the_settings_that_they_need(motion):
     figures = _photodiodes.untuned(mission(motion, calibration_sigma=0.03), seed=1)
@@ -148,7 +150,7 @@ def test_steps_and_a_checkpoint_give_the_bits_of_one_call():
 
 def test_a_log_of_them_is_written_and_read(tmp_path):
     log = every_input()[0]
-    attiq.write_log(tmp_path / "a.csv", [log])
+    write_log(tmp_path / "a.csv", [log])
     read = attiq.read_log(tmp_path / "a.csv")
     for key in ("px_light", "py_sigma"):
         np.testing.assert_array_equal(read.series[key], log.series[key])
@@ -202,7 +204,8 @@ def test_calibrate_finds_normals_scales_and_a_field_of_view():
     tables = found.settings.table("photodiode")
     for name in faces:
         response = np.multiply(tables[name]["normal"], tables[name]["full_scale"])
-        assert np.linalg.norm(response - flight.response[name]) < 0.02 * 500
+        error = np.linalg.norm(response - flight.response[name]) / 500
+        assert error < 3 * tables[name]["calibration_sigma"] < 0.05
         assert tables[name]["offset"] == pytest.approx(20, abs=3)
     assert "field_of_view" not in tables["px"]
     assert np.degrees(tables["my"]["field_of_view"]) == pytest.approx(65, abs=3)

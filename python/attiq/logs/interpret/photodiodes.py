@@ -3,30 +3,25 @@
 from attiq.logs import cells
 from attiq.logs.channels import Channel
 from attiq.logs.interpret.choices import Choice, Group, Selection
-from attiq.logs.interpret.head import Head
+from attiq.logs.interpret.head import read_head
 
 
 def choose_photodiodes(selection: Selection, groups: dict[str, Group]) -> None:
-    for series, group in groups.items():
-        if not series.endswith("_light") or group.keys() != {""}:
-            continue
-        if len(group[""]) > 1:
+    """A column of words, such as "on" and "off", has such a name for another reason."""
+    named = {s: g[""] for s, g in groups.items() if s.endswith("_light") and g.keys() == {""}}
+    if not named:
+        return
+    head = read_head(selection.table, [], [places[0] for places in named.values()])
+    for series, places in named.items():
+        written = cells.texts(head.block, places[0]).drop_nulls()
+        if len(places) > 1:
             selection.warnings.append(f"{series} is not read: several columns have that name")
-        else:
-            entry = selection.entry(series)
-            selection.choices[series] = Choice(tuple(group[""]), entry, native=True)
+        elif not len(written) or any(map(cells.is_value, written)):
+            selection.choices[series] = Choice(tuple(places), selection.entry(series), native=True)
 
 
 def is_light(series: str, choice: Choice) -> bool:
     return series.endswith("_light") and len(choice.places) == 1
-
-
-def is_no_reading(series: str, choice: Choice, head: Head) -> bool:
-    """A column of words, such as "on" and "off", has such a name for another reason."""
-    if not (is_light(series, choice) and choice.native):
-        return False
-    written = cells.texts(head.block, choice.places[0]).drop_nulls()
-    return len(written) > 0 and not any(map(cells.is_value, written))
 
 
 def light_channel(series: str, choice: Choice) -> Channel:

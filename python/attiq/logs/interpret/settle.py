@@ -9,7 +9,7 @@ from attiq.logs.interpret.given import given_channel
 from attiq.logs.interpret.head import Head, read_head
 from attiq.logs.interpret.inferred import settle_accel, settle_gyro_and_time
 from attiq.logs.interpret.layout import Layout
-from attiq.logs.interpret.photodiodes import is_light, is_no_reading, light_channel
+from attiq.logs.interpret.photodiodes import is_light, light_channel
 from attiq.logs.interpret.questions import Question, blank_lines, refusal
 from attiq.logs.interpret.sigmas import is_sigma, sigma_channel
 from attiq.logs.interpret.timing import Timing
@@ -28,10 +28,7 @@ def settle(selection: Selection, rate: float | None) -> tuple[Layout, Timing]:
     layout = Layout(selection, head, selection.is_native)
     for series, choice in sensors.items():
         _check_axes(head, series, choice.places)
-        if is_no_reading(series, choice, head):
-            del selection.choices[series]
-        else:
-            layout.channels[series] = _channel(layout, series, choice)
+        layout.channels[series] = _channel(layout, series, choice)
     settle_accel(layout)
     check_wheels(layout)
     answer = timing.find_timing(selection, head, rate)
