@@ -13,7 +13,6 @@ from attiq.core.errors import InputError
 from attiq.core.rotations import unit
 from attiq.log import Log
 from attiq.logs import write_log
-from attiq.settings import load_settings
 from attiq.sim import load_scenario, simulate
 from attiq.sim.campaign.matrix.trace import trace_of
 from attiq.sim.sensors import World
@@ -200,7 +199,9 @@ def test_calibrate_finds_normals_scales_and_a_field_of_view():
     motion = {"kind": "tumble", "rate": "3 deg/s", "inertia_ratio": 0.6}
     others = {"vector": {}, "tracker": {"star": {"interval": 2}}, "motion": motion}
     flight = simulate(PLAIN | others | dead | {"photodiode": faces | {"pz": FACES["pz"]}}, seed=2)
-    found = calibrate(flight.log, load_settings({"photodiode": {"my": {"sigma": 0.015}}}))
+    star = {"delay": 0, "mounting": [0, 0, 0, 1]}  # so that it defines the body's axes
+    given = {"tracker": {"star": star}, "photodiode": {"my": {"sigma": 0.015}}}
+    found = calibrate(flight.log, given)
     tables = found.settings.table("photodiode")
     for name in faces:
         response = np.multiply(tables[name]["normal"], tables[name]["full_scale"])

@@ -7,7 +7,7 @@
 /* Enough for any filter. */
 #if ATTIQ_WITH_LEARNING
 #define ATTIQ_CHECKPOINT_CAPACITY                                                                  \
-    ((ATTIQ_PRECISION / 8) * ((722 + (ATTIQ_WITH_BODY * 192) + (ATTIQ_WITH_PHOTODIODES * 208)) +   \
+    ((ATTIQ_PRECISION / 8) * ((722 + (ATTIQ_WITH_BODY * 192) + (ATTIQ_WITH_PHOTODIODES * 232)) +   \
                               ((ATTIQ_MAX_STATES * (ATTIQ_MAX_STATES + 1)) / 2)))
 #else
 #define ATTIQ_CHECKPOINT_CAPACITY ((ATTIQ_PRECISION / 8) * 512)

@@ -1,9 +1,10 @@
 """The columns that hold photodiodes' readings."""
 
+from collections import Counter
+
 from attiq.logs import cells
 from attiq.logs.channels import Channel
 from attiq.logs.interpret.choices import Choice, Group, Selection
-from attiq.logs.interpret.head import read_head
 
 
 def choose_photodiodes(selection: Selection, groups: dict[str, Group]) -> None:
@@ -11,12 +12,12 @@ def choose_photodiodes(selection: Selection, groups: dict[str, Group]) -> None:
     named = {s: g[""] for s, g in groups.items() if s.endswith("_light") and g.keys() == {""}}
     if not named:
         return
-    head = read_head(selection.table, [], [places[0] for places in named.values()])
+    first = next(selection.table.blocks([], [own[0] for own in named.values()], Counter()), None)
     for series, places in named.items():
-        written = cells.texts(head.block, places[0]).drop_nulls()
+        written = cells.texts(first, places[0]).drop_nulls().to_list() if first else []
         if len(places) > 1:
             selection.warnings.append(f"{series} is not read: several columns have that name")
-        elif not len(written) or any(map(cells.is_value, written)):
+        elif not written or any(map(cells.is_value, written)):
             selection.choices[series] = Choice(tuple(places), selection.entry(series), native=True)
 
 
