@@ -32,8 +32,8 @@ static void forget_fixes(attiq_orbit *orbit)
     attiq_rival_drop(orbit);
 }
 
-/* Whether the fixes so far have moved as a spacecraft does, so that the orbit may overrule the next.
- * Where they scatter widely, it does so only for one that it has refused. */
+/* Whether the fixes so far have moved as a spacecraft does, so that the orbit may overrule the
+ * next. Where they scatter widely, it does so only for one that it has refused. */
 static bool may_overrule(const attiq_track *track, bool is_refused)
 {
     const attiq_track_noise *const noise = &track->noise;

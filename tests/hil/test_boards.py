@@ -70,6 +70,7 @@ def test_no_bit_differs_with_every_state_in_use(emulate, connect, board, precisi
     assert (both.mismatch, both.agreed, target.resets) == (None, len(log), 0)
 
     host = make_engine("c", setup)
+    host.bridges = target.bridges
     learnt = host.process(log, EVERYTHING).learnt
     assert target.save() == host.save()
     assert (learnt["gyro"].matrix[-1] != np.eye(3)).all(), "only open blocks move it"
