@@ -1,4 +1,6 @@
 /* What the estimator tells its caller. */
+#include "estimator/report.h"
+
 #include "estimator/filtering.h"
 #include "estimator/unseen.h"
 #include "monitor/agility.h"
@@ -13,7 +15,7 @@ static inline attiq_real sigma_about(const attiq_mat3 *covariance, attiq_vec3 ax
 }
 
 /* An outlier may have been right, if nothing but a guess at the motion speaks against it. */
-static attiq_vec3 unstepped_variance(const attiq_estimator *estimator)
+INLINED attiq_vec3 unstepped_variance(const attiq_estimator *estimator)
 {
     if (estimator->carrier == BY_GYRO) {
         return motion_pending_variance(&estimator->motion, estimator->settings);
@@ -24,19 +26,18 @@ static attiq_vec3 unstepped_variance(const attiq_estimator *estimator)
     return vec3_all((estimator->covariance.bias * (pending * pending)) + (REAL(0.125) * refused));
 }
 
-/* The covariance about the body's axes, with the noise that has come since it was last stepped. */
-static attiq_vec3 sigma_of(const attiq_estimator *estimator)
+/* The covariance about those axes, with the noise that has come since it was last stepped. */
+INLINED attiq_vec3 sigma_of(const attiq_estimator *estimator, const attiq_mat3 *axes)
 {
     const attiq_mat3 *const covariance = &estimator->covariance.attitude;
-    const attiq_mat3 axes = quat_axes(attitude_of(estimator));
     const attiq_real doubt = sigma_floor(&estimator->monitor.doubt) + motion_doubt(estimator);
     const attiq_vec3 added = vec3_add(unstepped_variance(estimator), vec3_all(doubt));
     /* Beside a large variance, rounding hides a small one. The floor keeps that from seeming sure.
      */
     const attiq_real floor = REAL_EPSILON * mat3_trace(covariance);
-    return (attiq_vec3){sigma_about(covariance, axes.x, floor, added.x),
-                        sigma_about(covariance, axes.y, floor, added.y),
-                        sigma_about(covariance, axes.z, floor, added.z)};
+    return (attiq_vec3){sigma_about(covariance, axes->x, floor, added.x),
+                        sigma_about(covariance, axes->y, floor, added.y),
+                        sigma_about(covariance, axes->z, floor, added.z)};
 }
 
 void attiq_get_estimate(const attiq_estimator *estimator, attiq_estimate *estimate)
@@ -48,13 +49,25 @@ void attiq_get_estimate(const attiq_estimator *estimator, attiq_estimate *estima
     estimate->mode = estimator->monitor.modes.mode;
     estimate->flags = estimator->monitor.flags | (estimator->carrier * ATTIQ_FLAG_NO_MODEL);
     if (has_attitude && (filter_of(estimator)->covariance != NULL)) {
-        estimate->sigma = sigma_of(estimator);
+        const attiq_mat3 axes = quat_axes(attitude_of(estimator));
+        estimate->sigma = sigma_of(estimator, &axes);
     }
 }
 
 static attiq_real widened(attiq_real sigma, attiq_real variance)
 {
     return real_min(real_sqrt((sigma * sigma) + variance), REAL_PI);
+}
+
+attiq_vec3 attiq_sigma_about_axes(const attiq_estimator *estimator, const attiq_mat3 *axes,
+                                  attiq_real added)
+{
+    if ((estimator->monitor.modes.mode == (uint32_t)ATTIQ_UNINITIALISED) ||
+        (filter_of(estimator)->covariance == NULL)) {
+        return vec3_all(REAL(ATTIQ_UNKNOWN_SIGMA));
+    }
+    const attiq_vec3 sigma = sigma_of(estimator, axes);
+    return (attiq_vec3){widened(sigma.x, added), widened(sigma.y, added), widened(sigma.z, added)};
 }
 
 attiq_status attiq_predict_estimate(const attiq_estimator *estimator, attiq_time time,

@@ -7,6 +7,7 @@ from typing import Any
 from attiq import orbit, solvers, study
 from attiq.api.bare import Attitude, Hqf, Qkf
 from attiq.api.batch import compare_engines, estimate, estimate_log, learnt_settings
+from attiq.api.pointing import FieldInBody, Place, Pointing, Prediction, SunInBody
 from attiq.api.stepwise import Estimate, Estimator, SensorReport
 from attiq.core.codes import Cause, Flag, Mode, Status, Use
 from attiq.core.errors import AttiqError, InputError, SettingsError
@@ -20,6 +21,7 @@ __all__ = [
     "Cause",
     "Estimate",
     "Estimator",
+    "FieldInBody",
     "Flag",
     "Health",
     "Hqf",
@@ -29,12 +31,16 @@ __all__ = [
     "Log",
     "Mismatch",
     "Mode",
+    "Place",
+    "Pointing",
+    "Prediction",
     "Qkf",
     "Result",
     "SensorReport",
     "SensorReports",
     "SettingsError",
     "Status",
+    "SunInBody",
     "Use",
     "compare_engines",
     "estimate",

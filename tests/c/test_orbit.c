@@ -198,8 +198,8 @@ static void the_elements_velocity_is_the_slope_of_their_position(void)
     CHECK(attiq_orbit_set_elements(&orbit, &sound) == ATTIQ_OK);
     for (uint32_t i = 0U; i < 50U; i++) {
         const double second = random_between(-1e6, 1e6);
-        const attiq_vec3 moved =
-            difference_of(located(after(second + 10)).position, located(after(second - 10)).position);
+        const attiq_vec3 moved = difference_of(located(after(second + 10)).position,
+                                               located(after(second - 10)).position);
         CHECK(length_of(difference_of(scaled(moved, 0.05), located(after(second)).velocity)) < 2);
     }
 }

@@ -28,7 +28,9 @@ def test_and_so_it_is_from_fixes_in_gcrf(has_velocity, precision):
     seconds = np.array([0.0, 30, 60, 90, 2490])
     truth, velocity = path_of("400 km")(seconds)
     position = np.where(seconds[:, None] < 100, truth, np.nan)
-    run = followed(seconds, position, velocity if has_velocity else None, truth, precision=precision)
+    run = followed(
+        seconds, position, velocity if has_velocity else None, truth, precision=precision
+    )
     assert run.error.max() < 1000
     assert run.found.velocity[-1] == pytest.approx(velocity[-1], abs=1)
     assert run.found.fix_status.tolist() == [Status.OK] * 4 + [Status.INVALID]

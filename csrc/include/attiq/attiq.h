@@ -9,6 +9,8 @@
 #include "attiq/estimator.h"
 #include "attiq/health.h"
 #include "attiq/in_orbit.h"
+#include "attiq/pointing.h"
+#include "attiq/quaternion.h"
 #include "attiq/self_test.h"
 #include "attiq/solvers.h"
 

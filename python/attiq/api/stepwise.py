@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from attiq.api.arrays import by_name, check_actuators, log_of_arrays
+from attiq.api.pointing import InFlight
 from attiq.core.arrays import Floats, Reals, as_switch, shaped
 from attiq.core.chunks import combined
 from attiq.core.codes import Cause, Flag, Mode, Status, Use
@@ -51,7 +52,7 @@ class Estimate:
     body: LearntBody | None = None
 
 
-class Estimator:
+class Estimator(InFlight):
     """Gives, row by row, the same bits as `attiq.estimate` gives for all the rows at once.
 
     Name the sensors here. `vectors` are the directions that come with references; with `orbit`,

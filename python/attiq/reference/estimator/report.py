@@ -71,8 +71,8 @@ def unstepped_variance(estimator: Estimator) -> Vec3:
     return vec3_all(estimator.covariance.bias * (pending * pending) + 0.125 * refused)
 
 
-def sigma_of(estimator: Estimator) -> Vec3:
-    covariance, axes = estimator.covariance.attitude, quat_axes(attitude_of(estimator))
+def sigma_of(estimator: Estimator, axes: Mat3) -> Vec3:
+    covariance = estimator.covariance.attitude
     doubt = sigma_floor(estimator.monitor.doubt) + motion_doubt(estimator)
     added = vec3_add(unstepped_variance(estimator), vec3_all(doubt))
     floor = real_epsilon(added.x) * mat3_trace(covariance)
@@ -85,13 +85,20 @@ def get_estimate(estimator: Estimator) -> Estimate:
     quaternion = attitude_of(estimator) if has_attitude else quat_identity(estimator.real(0))
     sigma = vec3_all(estimator.real(UNKNOWN_SIGMA))
     if has_attitude and filter_of(estimator).covariance is not None:
-        sigma = sigma_of(estimator)
+        sigma = sigma_of(estimator, quat_axes(attitude_of(estimator)))
     flags = estimator.monitor.flags | estimator.carrier * Flag.NO_MODEL.value
     return Estimate(quaternion, gyro_bias(estimator), sigma, mode, flags)
 
 
 def widened(sigma: Real, variance: Real) -> Real:
     return real_min(real_sqrt(sigma * sigma + variance), PI)
+
+
+def sigma_about_axes(estimator: Estimator, axes: Mat3, added: Real) -> Vec3:
+    has_attitude = estimator.monitor.modes.mode != Mode.UNINITIALISED
+    if not has_attitude or filter_of(estimator).covariance is None:
+        return vec3_all(estimator.real(UNKNOWN_SIGMA))
+    return Vec3(*(widened(each, added) for each in sigma_of(estimator, axes)))
 
 
 def predict_estimate(estimator: Estimator, time: int) -> tuple[Estimate, Status]:

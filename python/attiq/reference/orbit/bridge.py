@@ -3,7 +3,14 @@
 from attiq.core.codes import OrbitSource, Status
 from attiq.core.types import Real, Vec3
 from attiq.reference.environment.earth import FRAME_SIGMA, earth_pole
-from attiq.reference.math.scalar import real_max, real_min, real_seconds, real_sqrt, real_within, time_between
+from attiq.reference.math.scalar import (
+    real_max,
+    real_min,
+    real_seconds,
+    real_sqrt,
+    real_within,
+    time_between,
+)
 from attiq.reference.math.vector import (
     vec3_add_scaled,
     vec3_flush,
