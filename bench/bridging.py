@@ -43,7 +43,7 @@ def unsure(seeds: range) -> None:
     show(f"A position that is off along the track by its sigma, {len(seeds)} seeds", header, rows)
 
 
-PARTS: Parts = {"outage": (outage, 20), "unsure": (unsure, 5)}
+PARTS: Parts = {"outage": (outage, 10), "unsure": (unsure, 3)}
 
 
 def main() -> None:

@@ -94,12 +94,16 @@ static attiq_vec3 earth_fixed_field(igrf_date date, attiq_vec3 position)
     const attiq_real inverse_radius = REAL(1) / real_sqrt(vec3_square(position));
     const attiq_vec3 up = vec3_flush(vec3_scale(position, inverse_radius));
     const attiq_real ratio = IGRF_RADIUS * inverse_radius;
-    expansion series = {date, ratio * up.z, ratio * ratio, {REAL(0)}};
+    expansion series; /* an initialiser would call memset */
+    series.date = date;
+    series.height = ratio * up.z;
+    series.square = ratio * ratio;
     attiq_real falloff[IGRF_DEGREE + 1U];
     falloff[0] = series.square;
     UNROLLED
     for (uint32_t m = 1U; m <= IGRF_DEGREE; m++) {
         falloff[m] = real_flush(falloff[m - 1U] * ratio);
+        series.slope[m] = REAL(0);
     }
     const igrf_term none = {REAL(0), REAL(0)};
     order_sums total = {none, none, none};

@@ -55,10 +55,10 @@ attiq_status attiq_add_vector_in_orbit(attiq_estimator *estimator, attiq_orbit *
                          &place)) {
         any.reference = place.position;
         any.reference_variance = is_field ? field_variance(&place) : REAL(0);
-    } else if (is_field && settings->sensor.enabled && !sample->invalid) {
+    } else if (waits_for_orbit(settings, sample)) {
         return attiq_refuse(&estimator->monitor, vector, ATTIQ_NO_ORBIT);
     } else {
-        /* The Sun needs no position. */
+        /* It goes on with none. */
     }
     return attiq_add_sample(estimator, vector, &any, sample->invalid);
 }

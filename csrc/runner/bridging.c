@@ -3,6 +3,7 @@
 #include "estimator/dynamics.h"
 #include "estimator/in_orbit.h"
 #include "math/screen.h"
+#include "monitor/gate.h"
 #include "orbit/rival.h"
 #include "sensors/reference.h"
 
@@ -13,6 +14,11 @@
 #define LOOSEST_FIX REAL(1e3)
 #define LOOSEST_VELOCITY REAL(10)
 #define LOOSEST_FORCE REAL(0.1)
+
+static bool lacks_reference(const attiq_vector_sample *sample)
+{
+    return vec3_square(vec3_flush(vec3_screened(sample->reference))) <= REAL(0);
+}
 
 #if ATTIQ_WITH_ORBIT
 static attiq_status offer_fix(attiq_runner *runner, const attiq_row *row)
@@ -92,11 +98,6 @@ attiq_status attiq_runner_locate(attiq_runner *runner, const attiq_row *row,
     return ATTIQ_OK;
 }
 
-static bool lacks_reference(const attiq_vector_sample *sample)
-{
-    return vec3_square(vec3_flush(vec3_screened(sample->reference))) <= REAL(0);
-}
-
 /* A sample with a delay was taken elsewhere than the fix. */
 void attiq_add_placed_vector(attiq_runner *runner, const attiq_row *row, row_place place,
                              uint32_t vector)
@@ -148,7 +149,12 @@ void attiq_add_placed_vector(attiq_runner *runner, const attiq_row *row, row_pla
 {
     const attiq_vector_sample sample = vector_in(row, vector);
     (void)place;
-    (void)attiq_add_vector_with_sigma(&runner->estimator, vector, &sample, sigma_in(row, vector));
+    if (lacks_reference(&sample) && waits_for_orbit(&runner->settings.vector[vector], &sample)) {
+        (void)attiq_refuse(&runner->estimator.monitor, vector, ATTIQ_NO_ORBIT);
+    } else {
+        (void)attiq_add_vector_with_sigma(&runner->estimator, vector, &sample,
+                                          sigma_in(row, vector));
+    }
 }
 
 void attiq_place_body(attiq_runner *runner, const attiq_row *row, row_place place)

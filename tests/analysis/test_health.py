@@ -104,8 +104,8 @@ def test_the_suggested_setting_ends_the_warning(faults, wrong, name, key):
         ("frozen", "gyro", "^gyro was dropped for (49|50)% of the run, first at 30. s: .* frozen"),
         ("wild", "gyro", "^gyro .* spikes.* max_acceleration"),
         ("wild", "sun", r"^sun was dropped .* enabled = false under \[vector.sun\]"),
-        ("frozen", "pos", "^the position was stale .* (49|50)% .* --tle"),
-        ("wild", "pos", "position .* leapt.* --tle"),
+        ("frozen", "pos", "^the position was stale, .* (49|50)% .* --tle"),
+        ("wild", "pos", "^the position was .*wrong .* (49|50)% .* --tle"),
     ],
 )
 def test_a_fault_is_named_once_wherever_the_chunks_are_cut(kind, sensor, words):

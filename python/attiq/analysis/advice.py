@@ -33,9 +33,7 @@ WHEEL_REASONS = {
     Cause.FROZEN: "their reading is frozen",
     Cause.WILD: "their momentum leaps by more than the body could follow",
 }
-POSITION_ADVICE = (
-    "give a fresh fix in metres with every sample and check frame under [orbit], or use --tle"
-)
+POSITION_ADVICE = "give fresh fixes in metres and check frame under [orbit], or use --tle"
 PULLS = (*DISAGREEMENTS, Cause.STRENGTH, Cause.POSITION)
 EARTH_KEYS = {Role.GRAVITY: "gravity_noise", Role.COMPASS: "field_noise"}
 

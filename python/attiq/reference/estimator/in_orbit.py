@@ -14,10 +14,15 @@ from attiq.reference.orbit.orbit import orbit_add_fix, orbit_locate
 from attiq.reference.orbit.state import Fix, Orbit, OrbitEstimate
 from attiq.reference.sensors.reference import needs_position, utc_at
 from attiq.reference.state import Estimator
+from attiq.settings.structs import VectorSettings
 
 SAME_PLACE = 1e4
 FIELD_GRADIENT = 2
 NEGLIGIBLE_SIGMA = 1e3
+
+
+def waits_for_orbit(settings: VectorSettings, sample: VectorSample) -> bool:
+    return settings.role == Role.FIELD and settings.sensor.enabled and not sample.invalid
 
 
 def find_place(estimator: Estimator, orbit: Orbit, time: int) -> OrbitEstimate | None:
@@ -53,7 +58,7 @@ def add_vector_in_orbit(
         given.reference = place.position
         if is_field:
             given.reference_variance = field_variance(place)
-    elif is_field and settings.sensor.enabled and not sample.invalid:
+    elif waits_for_orbit(settings, sample):
         return refuse(estimator.monitor, vector, Status.NO_ORBIT)
     return add_sample(estimator, vector, given, sample.invalid)
 
