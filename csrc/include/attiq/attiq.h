@@ -10,6 +10,8 @@
 #include "attiq/health.h"
 #include "attiq/in_orbit.h"
 #include "attiq/photodiodes.h"
+#include "attiq/pointing.h"
+#include "attiq/quaternion.h"
 #include "attiq/self_test.h"
 #include "attiq/solvers.h"
 

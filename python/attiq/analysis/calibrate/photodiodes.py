@@ -1,5 +1,6 @@
 """The photodiodes' normals and scales, against the attitude that the other sensors give."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -25,6 +26,8 @@ from attiq.settings import Settings
 EARTH_RADIUS = 6.371e6
 # rad. An attitude, or a normal, that is less sure is of no use.
 COARSEST = 0.1
+# What a model of the Earth's light as simple as the fit's leaves in a normal or a scale.
+LEAST_DOUBT = 0.005
 MOST_SAMPLES = 20_000
 
 
@@ -85,13 +88,13 @@ def _calibrated(
         return [Parameter(name, "normal", "kept")], table
     if isinstance(found := _response(name, log, sky, table), str):
         return [Parameter(name, "normal", "declined", remark=found)], table
-    turn = float(np.hypot(found.normal_sigma, np.median(sky.sigma[sky.rows])))
-    doubt = max(turn, found.full_scale_sigma / found.full_scale)
+    turn = math.hypot(found.normal_sigma, np.median(sky.sigma[sky.rows]), LEAST_DOUBT)
+    gain = math.hypot(found.full_scale_sigma / found.full_scale, LEAST_DOUBT)
     measured = {
         "normal": (rounded(found.normal, 4), turn),
-        "full_scale": (rounded(found.full_scale, 4), found.full_scale_sigma),
+        "full_scale": (rounded(found.full_scale, 4), gain * found.full_scale),
         "offset": (round(found.offset, 3 - int(np.log10(found.full_scale))), found.offset_sigma),
-        "calibration_sigma": (rounded(min(doubt, 1), 2), np.nan),
+        "calibration_sigma": (rounded(min(max(turn, gain), 1), 2), np.nan),
     }
     if "sigma" not in table:
         measured["sigma"] = rounded(min(found.noise, 1), 2), np.nan
