@@ -14,6 +14,7 @@ from attiq.core.arrays import Floats
 from attiq.core.codes import Use
 from attiq.core.result import Result
 from attiq.core.rotations import inverse, lengths, rotate, turn_between
+from attiq.log import Log
 from attiq.settings import Settings, load_settings
 from attiq.sim import load_scenario, simulate
 from attiq.sim.campaign.matrix.trace import trace_of
@@ -42,6 +43,11 @@ def mission(motion: str = "tumble", *, has_field: bool = True, **each: Any) -> d
 def with_gyro_alone(flight: Flight) -> Settings:
     """The yardstick has no model of the body."""
     return load_settings({table: own for table, own in flight.settings.items() if table != "body"})
+
+
+def _estimate(flight: Flight, settings: Settings, details: bool = False) -> Result:
+    series = {key: own for key, own in flight.log.series.items() if key != "wheels"}
+    return estimate_log(Log(flight.log.time, series), settings=settings, details=details)
 
 
 def normals_alone(flight: Flight) -> Settings:
@@ -87,7 +93,7 @@ def figures(flight: Flight, seed: int, result: Result) -> Figures:
 
 def untuned(tables: Tables, seed: int) -> Figures:
     flight = simulate(tables, seed)
-    return figures(flight, seed, estimate_log(flight.log, settings=normals_alone(flight)))
+    return figures(flight, seed, _estimate(flight, normals_alone(flight)))
 
 
 @dataclass(frozen=True)
@@ -102,7 +108,7 @@ def compare(tables: Tables, seeds: range, oracles: str = "tests.oracles") -> Com
     suns: list[Floats] = []
 
     def rival(flight: Flight) -> None:
-        seed, result = seeds[len(runs)], estimate_log(flight.log, settings=with_gyro_alone(flight))
+        seed, result = seeds[len(runs)], _estimate(flight, with_gyro_alone(flight))
         runs.append(figures(flight, seed, result))
         suns.append(_sun_in_body(flight, seed))
 
@@ -135,7 +141,7 @@ def struck(tables: Tables, kinds: Sequence[str], seed: int) -> list[Strike]:
 
 
 def _strike(flight: Flight, sound: Flight) -> Strike:
-    result = estimate_log(flight.log, settings=with_gyro_alone(flight), details=True)
+    result = _estimate(flight, with_gyro_alone(flight), details=True)
     key, reports = f"{STRUCK}_light", result.sensors[STRUCK]
     is_wrong = np.abs(flight.log.series[key] - sound.log.series[key])[:, 0] > 0.2
     dropped = {name: result.health[name].use == Use.DROPPED for name in result.sensors}

@@ -68,7 +68,6 @@ def test_alone_they_find_the_sun_and_trust_no_attitude():
     assert figures.trusted == 0
 
 
-@pytest.mark.filterwarnings("ignore:the samples of wheels")
 @pytest.mark.parametrize("motion", ["tumble", "nadir", "inertial"])
 def test_a_drawings_normals_are_all_the_settings_that_they_need(motion):
     figures = _photodiodes.untuned(mission(motion, calibration_sigma=0.03), seed=1)
