@@ -1,4 +1,4 @@
-"""Run every formatter check and linter; with --fix, reformat first."""
+"""Run every formatter check, linter and static analyser; with --fix, reformat first."""
 
 import subprocess
 import sys
@@ -30,6 +30,7 @@ def main() -> int:
         ["lint-imports", "--no-cache", "--no-logo"],
         ["clang-format", "--dry-run", "--Werror", *c_files],
         ["clang-tidy", "--quiet", *portable, "--", *HOST_FLAGS, "-fno-caret-diagnostics"],
+        ["pytest", "--quiet", "--numprocesses=2", "-m", "analyser", "tests/evidence"],
     ]
     failed = [
         command[0]

@@ -23,14 +23,17 @@ def test_no_source_has_a_warning(compiler, bits):
     assert run(program(compiler), *STRICT, *INCLUDES, *choices, "-fsyntax-only", *sources) == ""
 
 
-def every_choice_of_parts():
+def every_choice_of_parts(states):
+    """Six states leave no room for some parts, whatever is chosen."""
+    idle = ("dynamics", "photodiodes") * (states == 6)
     left_out = (names for n in range(len(PARTS)) for names in combinations(PARTS, n))
-    return sorted({parts_without(names) for names in left_out if not set(FILTERS) <= set(names)})
+    choices = (names for names in left_out if not set(FILTERS) <= set(names))
+    return sorted({parts_without([*names, *idle]) for names in choices} | {PARTS})
 
 
 @pytest.mark.parametrize("states", [6, 36])
 def test_no_export_has_a_warning(states, tmp_path):
-    for parts in every_choice_of_parts():
+    for parts in every_choice_of_parts(states):
         for name, text in amalgamate(parts, "f32", states).items():
             (tmp_path / name).write_text(text, encoding="utf-8")
         flags = (*STRICT, "-Wshadow", "-fsyntax-only")

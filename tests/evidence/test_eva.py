@@ -3,6 +3,8 @@
 import csv
 import re
 
+import pytest
+
 from attiq.export.amalgamation import amalgamate
 from attiq.export.sources import PARTS
 from bench._cost.toolchain import run
@@ -73,6 +75,7 @@ def analysed(folder, source, header):
     return {(row["function"], row["property kind"]) for row in unproved}, summary
 
 
+@pytest.mark.analyser
 def test_eva_raises_no_alarm_but_the_known_false_one(tmp_path):
     files = amalgamate(PARTS, "f32", STATES)
     source = files["attiq.c"]

@@ -4,6 +4,8 @@ import tomllib
 from fnmatch import fnmatch
 from pathlib import Path
 
+import pytest
+
 from attiq.export.sources import flight_sources
 from bench._cost.toolchain import INCLUDES, run
 from support.needs import ROOT, program
@@ -27,6 +29,7 @@ def findings(sources, scratch):
     return {(rule.removeprefix("misra-c2012-"), Path(file), line) for rule, file, line in lines}
 
 
+@pytest.mark.analyser
 def test_every_finding_is_a_listed_deviation_and_none_is_listed_in_vain(tmp_path):
     listed = {(rule, files) for rule, entry in DEVIATIONS.items() for files in entry["in"]}
     used, unlisted = set(), []

@@ -66,7 +66,8 @@ def test_a_wheel_built_from_the_sdist(tree, tmp_path, monkeypatch):
     assert "identical" in call("attiq-hil", "run", "orbit.csv", "--emulate", "stm32f405")
 
 
-def test_an_install_from_a_git_url(tree, tmp_path):
+def test_an_install_from_a_git_url(tree, tmp_path, monkeypatch):
+    monkeypatch.setenv("SKBUILD_CMAKE_BUILD_TYPE", "None")  # the test above optimises
     git = [program("git"), "-C", tree, "-c", "user.name=test", "-c", "user.email=test@localhost"]
     run(*git, "init")
     run(*git, "add", "--all")

@@ -40,7 +40,8 @@ def foreign_and_writable(path):
 def test_a_preset_builds_the_library_and_working_firmware(stack, connect, tmp_path, name):
     board = board_with_tools(name)
     output = run(program("cmake"), "--preset", name, "-B", tmp_path)
-    output += run("cmake", "--build", tmp_path, "--parallel", "2")
+    target = "all" if name == "stm32f405" else "firmware"  # which compiles the same sources
+    output += run("cmake", "--build", tmp_path, "--target", target, "--parallel", "2")
     assert "warning" not in output.lower()
     assert 10_000 < (tmp_path / "firmware.bin").stat().st_size < 256 * 1024
 
