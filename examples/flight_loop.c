@@ -31,8 +31,8 @@ static attiq_vec3 cross(attiq_vec3 a, attiq_vec3 b)
 #define GYRO_DIES (450 * SECOND)
 #define END (600 * SECOND)
 
-static const attiq_elements true_elements = {
-    BOOT_UTC, 1510000000U, 0.001F, 1.7F, 0.5F, 1.0F, 0.3F, 1e-4F};
+static const attiq_elements true_elements = {BOOT_UTC, 1510000000U, 0.001F, 1.7F,
+                                             0.5F,     1.0F,        0.3F,   1e-4F};
 
 static attiq_orbit true_orbit;
 static attiq_orbit_estimate true_place;
@@ -319,7 +319,7 @@ static void control(attiq_time now, attiq_vec3 stored)
     if (now % (SECOND / 2) == 0) {
         unload_wheels(now, &place, stored);
     }
-    if (now % (60 * SECOND) == 2 * SECOND || now == END) {
+    if (now == SECOND || now % (60 * SECOND) == 0) {
         attiq_sun_in_body sun;
         (void)attiq_predict_sun(&estimator, instant, &place, &sun);
         send_telemetry(now, &pointing, attiq_quat_error(pointing.quaternion, nadir), &place, &sun);

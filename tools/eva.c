@@ -36,6 +36,20 @@ static void any_settings(uint32_t kind)
     }
 }
 
+static void any_question(attiq_time time)
+{
+    attiq_orbit_estimate place;
+    attiq_pointing pointing;
+    attiq_sun_in_body sun;
+    attiq_field_in_body field;
+    ANY(place);
+    (void)attiq_get_time(&estimator);
+    (void)attiq_predict_pointing(&estimator, time, &pointing);
+    (void)attiq_predict_in_orbit_frame(&estimator, time, &place, &pointing);
+    (void)attiq_predict_sun(&estimator, time, &place, &sun);
+    (void)attiq_predict_field(&estimator, time, &place, &field);
+}
+
 static void any_call(void)
 {
     uint32_t sensor;
@@ -69,6 +83,7 @@ static void any_call(void)
         (void)attiq_configure(&estimator, &settings);
         attiq_get_estimate(&estimator, &estimate);
         (void)attiq_predict_estimate(&estimator, vector.time, &estimate);
+        any_question(vector.time);
         attiq_clear_flags(&estimator);
         (void)attiq_get_rate(&estimator);
         (void)attiq_get_rate_sigma(&estimator);
@@ -166,6 +181,7 @@ static void analyse_bare_calls(void)
     (void)attiq_hqf_update(&any.hqf, any.v, any.pairs[0].body, any.reals[0], any.gain);
     (void)attiq_two_vector(&any.pairs[0], &any.pairs[1], &any.q);
     (void)attiq_q_method(any.pairs, any.reals, 3U, &any.q);
+    (void)attiq_quat_error(any.q, attiq_quat_from_rotvec(attiq_quat_rotate(any.q, any.v)));
     (void)attiq_earth_attitude(any.time);
     (void)attiq_self_test();
 }

@@ -135,17 +135,22 @@ def _nine_axis(share: float) -> Tape:
     return tape.blob(plan(log.widths, load_settings(None)).blob) + samples
 
 
-def _with_body(name: str, **tables: Any) -> Workload:
-    return Workload("seconds", partial(_seconds, **_BODY, **tables), {name: "S"}, 30)
+def _with_body(labels: Mapping[str, str], **tables: Any) -> Workload:
+    return Workload("seconds", partial(_seconds, **_BODY, **tables), labels, 30)
+
+
+def _questions(prefix: str) -> dict[str, str]:
+    asked = {"attitude and rate in the orbit frame": "O", "the Sun": "U", "the field": "B"}
+    return {f"{prefix}: {name}": label for name, label in asked.items()}
 
 
 ORBIT = Workload("orbit", orbit_calls.make_tape, orbit_calls.LABELS)
 SIMULATED = (
-    Workload("seconds", partial(_seconds, settings={}), {SECOND: "S"}),
+    Workload("seconds", partial(_seconds, settings={}), {SECOND: "S"} | _questions("Prediction")),
     Workload("seconds", partial(_seconds, settings=_THIRTY_STATES), {LEARNING_SECOND: "S"}, 30),
-    _with_body(GYROLESS_SECOND, gyro=_NO_GYRO, wheels=_WHEELS),
-    _with_body(FAST_WHEELS_SECOND, gyro=_NO_GYRO, wheels=_WHEELS | {"interval": STEP}),
-    _with_body(STANDBY_SECOND, wheels=_WHEELS),
+    _with_body({GYROLESS_SECOND: "S"}, gyro=_NO_GYRO, wheels=_WHEELS),
+    _with_body({FAST_WHEELS_SECOND: "S"}, gyro=_NO_GYRO, wheels=_WHEELS | {"interval": STEP}),
+    _with_body({STANDBY_SECOND: "S"} | _questions("Prediction with dynamics"), wheels=_WHEELS),
     Workload(
         "estimator",
         partial(_flight, tracker={"star": {"interval": STEP}}, settings=_EVERY_STEP),

@@ -8,7 +8,7 @@
 #define GEOSTATIONARY_BOX REAL(1e5)
 
 #define USUAL_SIGMA REAL(10)
-#define LARGEST_SIGMA REAL(1e6)
+#define LARGEST_FIX_SIGMA REAL(1e6)
 
 /* 1/s: the velocity's sigma for each metre of the position's. */
 #define VELOCITY_PER_POSITION REAL(0.01)
@@ -48,7 +48,7 @@ attiq_status attiq_read_fix(const attiq_fix *given, attiq_vec3 *last_position, i
     const attiq_orbit_vector raw = {vec3_flush(vec3_screened(given->position)),
                                     given->has_velocity ? vec3_flush(vec3_screened(given->velocity))
                                                         : vec3_all(REAL(0))};
-    if (!is_near_earth(raw.position) || !real_within(sigma, REAL(0), LARGEST_SIGMA) ||
+    if (!is_near_earth(raw.position) || !real_within(sigma, REAL(0), LARGEST_FIX_SIGMA) ||
         !real_within(vec3_square(raw.velocity), REAL(0), REAL(1e12))) {
         return ATTIQ_BAD_VALUE;
     }

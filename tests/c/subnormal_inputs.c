@@ -143,6 +143,19 @@ static void try_body(const flight *truth)
     WITH_ODD(settings.body.torque_noise, try_settings());
 }
 
+static void try_pointing(attiq_time time)
+{
+    attiq_orbit_estimate place = {{R(5e6), R(3e6), R(4e6)}, {-4500, 2000, 5000}, 100, 0U};
+    attiq_pointing pointing;
+    attiq_sun_in_body sun;
+    attiq_field_in_body field;
+    WITH_ODD(place.position, attiq_predict_in_orbit_frame(&healthy, time, &place, &pointing));
+    WITH_ODD(place.velocity, attiq_predict_in_orbit_frame(&healthy, time, &place, &pointing));
+    WITH_ODD(place.sigma, attiq_predict_in_orbit_frame(&healthy, time, &place, &pointing));
+    WITH_ODD(place.position, attiq_predict_sun(&healthy, time, &place, &sun));
+    WITH_ODD(place.position, attiq_predict_field(&healthy, time, &place, &field));
+}
+
 enum {
     LEARNS = 1,
     INCREMENTS = 2,
@@ -182,6 +195,7 @@ static void try_estimator(uint32_t kind, uint32_t choices)
     WITH_ODD(stars.measured, attiq_add_tracker(fresh(), 0U, &stars));
     try_stored(&truth);
     try_body(&truth);
+    try_pointing(truth.time + (SECOND / 20));
     attiq_vec3 rate = fly(&truth, &settings.gyro);
     WITH_ODD(rate, attiq_add_gyro(fresh(), truth.time, rate));
     WITH_ODD(settings.initial, try_settings());
@@ -254,6 +268,22 @@ static void try_the_rest(void)
     CHECK(attiq_self_test() == 0U);
 }
 
+static void try_quaternions(void)
+{
+    attiq_quat q = random_attitude();
+    attiq_quat other = random_attitude();
+    attiq_vec3 v = random_vector(1);
+    attiq_mat3 matrix = attiq_quat_to_matrix(q);
+    WITH_ODD(q, attiq_quat_product(q, q));
+    WITH_ODD(q, attiq_quat_error(q, other));
+    WITH_ODD(q, attiq_quat_error(other, q));
+    WITH_ODD(q, attiq_quat_to_matrix(q));
+    WITH_ODD(q, attiq_quat_rotate(q, v));
+    WITH_ODD(v, attiq_quat_rotate(q, v));
+    WITH_ODD(v, attiq_quat_from_rotvec(v));
+    WITH_ODD(matrix, attiq_quat_from_matrix(&matrix, &other));
+}
+
 /* What is let in is then used, with results flushed as in fly_on. */
 static attiq_status try_orbit_input(const attiq_elements *elements, const attiq_fix *fix)
 {
@@ -309,6 +339,7 @@ int main(int argc, char **argv)
     }
     try_bare_filters();
     try_the_rest();
+    try_quaternions();
     try_orbit();
     __builtin_ia32_ldmxcsr(MASKED);
     return printf("%lu\n", calls) < 0;

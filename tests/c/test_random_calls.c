@@ -308,11 +308,24 @@ static void read_body(void)
     }
 }
 
+static void read_pointing(attiq_time time)
+{
+    const attiq_orbit_estimate place = {position_of(&truth), scaled(latest, 1e4), 100, 0U};
+    attiq_pointing pointing;
+    attiq_sun_in_body sun;
+    (void)attiq_predict_in_orbit_frame(&estimator, time, &place, &pointing);
+    (void)attiq_predict_sun(&estimator, time, &place, &sun);
+    CHECK(are_finite(&pointing, offsetof(attiq_pointing, mode)));
+    CHECK(are_finite(&sun, offsetof(attiq_sun_in_body, is_eclipsed)));
+}
+
 static void read_prediction(void)
 {
+    const attiq_time time = arbitrary_time(truth.time);
     attiq_estimate estimate;
-    (void)attiq_predict_estimate(&estimator, arbitrary_time(truth.time), &estimate);
+    (void)attiq_predict_estimate(&estimator, time, &estimate);
     check_estimate(&estimate);
+    read_pointing(time);
 }
 
 static void read_everything(void)

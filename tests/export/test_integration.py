@@ -10,7 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from sgp4.api import WGS72, Satrec
 
+from attiq.core.frames import in_gcrf
+from attiq.core.time import julian_dates
 from attiq.export.sources import flight_sources
 from attiq_hil.boards import find_board
 from bench._cost import firmware, toolchain
@@ -29,18 +32,33 @@ target_link_libraries(flight PRIVATE attiq::attiq)
 """
 
 
+def orbit_frames(seconds):
+    """Of the example's true elements, by the `sgp4` package."""
+    orbit, utc = Satrec(), (1_772_323_200 + seconds) * 10**9
+    orbit.sgp4init(WGS72, "i", 1, 27819, 1e-4, 0, 0, 0.001, 1, 1.7, 0.3, 15.1 * np.pi / 720, 0.5)
+    position, velocity = (in_gcrf("TEME", utc, v) for v in orbit.sgp4_array(*julian_dates(utc))[1:])
+    down, right = (
+        -v / np.linalg.norm(v, axis=1)[:, None] for v in (position, np.cross(position, velocity))
+    )
+    return Rotation.from_matrix(np.stack([np.cross(right, down), right, down], axis=2))
+
+
 def check_flight(executable):
-    """The example's body turns steadily from a known start, and its biased gyro dies."""
+    """It points at nadir through an outage of the receiver, a reset and the death of its gyro."""
     lines = host_c.output_of(executable).decode().splitlines()
-    last = np.array(re.findall(r"-?\d\.\d+", lines[-1]), dtype=float)
-    truth = Rotation.from_quat([0.5, -0.5, 0.1, 0.7]) * Rotation.from_rotvec([3, -6, 9])
-    assert len(lines) == 5
-    assert np.degrees((Rotation.from_quat(last[:4]).inv() * truth).magnitude()) < 0.1
-    bias, rate, rate_sigma = last[4:].reshape(3, 3)
-    assert bias == pytest.approx([0.001, -0.0005, 0.002], abs=5e-5)
-    assert [line.partition(" by ")[2] for line in lines] == ["gyro"] * 3 + ["dynamics"] * 2
-    assert (np.abs(rate - [0.01, -0.02, 0.03]) < 3 * rate_sigma).all()
-    assert rate_sigma.max() < 1e-3
+    states, seconds = lines[::3], np.array([int(line.split()[0]) for line in lines[::3]])
+    said, truth = (
+        np.array([re.findall(r"-?\d+\.\d+", line) for line in lines[first::3]], dtype=float)
+        for first in (1, 2)
+    )
+    off_nadir = (orbit_frames(seconds).inv() * Rotation.from_quat(truth)).as_rotvec(degrees=True)
+    assert seconds.tolist() == [1, *range(60, 601, 60)]
+    assert "not trusted, by gyro; position from elements" in states[0]
+    carriers = [re.search(r"s  trusted, by (\w+); position from fixes", s)[1] for s in states[1:]]
+    assert carriers == ["gyro"] * 7 + ["model"] * 3
+    assert np.abs(off_nadir[0]).max() > 60 > 0.2 > np.abs(off_nadir[3:]).max()
+    assert (np.abs(said[:, :3] - off_nadir)[2:] < 3 * said[2:, 3:]).all()
+    assert said[1:, 3:].max() < 0.05
 
 
 @pytest.fixture

@@ -74,6 +74,23 @@ static bool fly_second(bool has_body)
            (estimate.mode == (uint32_t)ATTIQ_TRACKING);
 }
 
+/* For half a gyro period on. Any velocity across the vertical costs the same. */
+static void ask_as_a_controller(void)
+{
+    const attiq_time instant = second.tracker.time + 50000000;
+    const attiq_vec3 r = second.field.reference;
+    const attiq_orbit_estimate place = {r, {-r.y / 1000, r.x / 1000, 0}, 100, 0U};
+    attiq_pointing pointing;
+    attiq_sun_in_body sun;
+    attiq_field_in_body field;
+    COUNT((void)attiq_predict_in_orbit_frame(&estimator, instant, &place, &pointing));
+    emit_count(pointing.is_trusted ? 'O' : '-');
+    COUNT((void)attiq_predict_sun(&estimator, instant, &place, &sun));
+    emit_count('U');
+    COUNT((void)attiq_predict_field(&estimator, instant, &place, &field));
+    emit_count('B');
+}
+
 void play(void)
 {
     static uint8_t blob[ATTIQ_BLOB_CAPACITY];
@@ -88,5 +105,6 @@ void play(void)
         read_second(has_body);
         COUNT(is_tracking = fly_second(has_body));
         emit_count(is_tracking ? 'S' : '-');
+        ask_as_a_controller();
     }
 }

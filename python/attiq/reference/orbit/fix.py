@@ -25,7 +25,7 @@ EARTH_RATE = 7.292115e-5
 GEOSTATIONARY_RADIUS = 42164e3
 GEOSTATIONARY_BOX = 1e5
 USUAL_SIGMA = 10
-LARGEST_SIGMA = 1e6
+LARGEST_FIX_SIGMA = 1e6
 VELOCITY_PER_POSITION = 0.01
 ROTATION_SIGMA = 5e-7
 
@@ -69,7 +69,7 @@ def read_fix(given: Fix, last_position: Vec3) -> tuple[InertialFix | Status, Vec
     )
     if not (
         is_near_earth(raw.position)
-        and real_within(sigma, 0, LARGEST_SIGMA)
+        and real_within(sigma, 0, LARGEST_FIX_SIGMA)
         and real_within(vec3_square(raw.velocity), 0, 1e12)
     ):
         return Status.BAD_VALUE, last_position
