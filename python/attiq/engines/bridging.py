@@ -36,7 +36,7 @@ def find_places(log: Log, setup: Setup) -> Places:
 
 
 def lacks_position(log: Log) -> Mask:
-    return ~log.has_sample("pos") | (log.series_or_blank("pos_valid", 1)[:, 0] == 0)
+    return np.asarray(~log.has_sample("pos") | (log.series_or_blank("pos_valid", 1)[:, 0] == 0))
 
 
 def bridged(log: Log, setup: Setup) -> Log:
