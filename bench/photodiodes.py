@@ -46,9 +46,12 @@ def accuracy(seeds: range) -> None:
     rows = []
     for (name, has_field), each in zip(cases, found, strict=True):
         errors = np.array([run.error if has_field else run.sun_error for run in each.runs])
-        limits = (each.best, 1.25) if has_field else (each.best_sun, 2)
+        best, allowed = (each.best, 1.25) if has_field else (each.best_sun, 2.0)
         rows.append(
-            [f"{'field' if has_field else 'no field'}; {name}", *_against(errors, *limits, each)]
+            [
+                f"{'field' if has_field else 'no field'}; {name}",
+                *_against(errors, best, allowed, each),
+            ]
         )
     header = ["mean", "yardstick", "worst ratio", "as good", "trusted", "misleading"]
     show("The third orbit", ["gyro, photodiodes", *header], rows)

@@ -40,7 +40,7 @@ _IN_ORBIT: dict[str, Any] = {
     "vector": {"mag": {"interval": 1}, "sun": {"interval": 1}},
 }
 _EVERY_SENSOR = {**_IN_ORBIT, "references": "position", "tracker": {"star": {"interval": 1}}}
-_PHOTODIODES = _IN_ORBIT | {
+_PHOTODIODES: dict[str, Any] = _IN_ORBIT | {
     "references": "position",
     "vector": {"mag": {"interval": 1}},
     "photodiode": FACES,
@@ -51,7 +51,7 @@ _THIRTY_STATES = {
         "mag": {"noise": 0.5, "offset_sigma": 10, "offset_walk": 1e-3, "matrix_sigma": 0.02}
     },
 }
-_BODY = {
+_BODY: dict[str, Any] = {
     "body": {
         "inertia": [[0.09, 0.002, -0.001], [0.002, 0.125, 0.0015], [-0.001, 0.0015, 0.055]],
         "inertia_sigma": 0.02,
@@ -141,17 +141,22 @@ def _nine_axis(share: float) -> Tape:
     return tape.blob(plan(log.widths, load_settings(None)).blob) + samples
 
 
-def _with_body(name: str, **tables: Any) -> Workload:
-    return Workload("seconds", partial(_seconds, **_BODY, **tables), {name: "S"}, 30)
+def _with_body(labels: Mapping[str, str], **tables: Any) -> Workload:
+    return Workload("seconds", partial(_seconds, **_BODY, **tables), labels, 30)
+
+
+def _questions(prefix: str) -> dict[str, str]:
+    asked = {"attitude and rate in the orbit frame": "O", "the Sun": "U", "the field": "B"}
+    return {f"{prefix}: {name}": label for name, label in asked.items()}
 
 
 ORBIT = Workload("orbit", orbit_calls.make_tape, orbit_calls.LABELS)
 SIMULATED = (
-    Workload("seconds", partial(_seconds, settings={}), {SECOND: "S"}),
+    Workload("seconds", partial(_seconds, settings={}), {SECOND: "S"} | _questions("Prediction")),
     Workload("seconds", partial(_seconds, settings=_THIRTY_STATES), {LEARNING_SECOND: "S"}, 30),
-    _with_body(GYROLESS_SECOND, gyro=_NO_GYRO, wheels=_WHEELS),
-    _with_body(FAST_WHEELS_SECOND, gyro=_NO_GYRO, wheels=_WHEELS | {"interval": STEP}),
-    _with_body(STANDBY_SECOND, wheels=_WHEELS),
+    _with_body({GYROLESS_SECOND: "S"}, gyro=_NO_GYRO, wheels=_WHEELS),
+    _with_body({FAST_WHEELS_SECOND: "S"}, gyro=_NO_GYRO, wheels=_WHEELS | {"interval": STEP}),
+    _with_body({STANDBY_SECOND: "S"} | _questions("Prediction with dynamics"), wheels=_WHEELS),
     Workload(
         "estimator",
         partial(_flight, tracker={"star": {"interval": STEP}}, settings=_EVERY_STEP),

@@ -143,6 +143,19 @@ static void try_body(const flight *truth)
     WITH_ODD(settings.body.torque_noise, try_settings());
 }
 
+static void try_pointing(attiq_time time)
+{
+    attiq_orbit_estimate place = {{R(5e6), R(3e6), R(4e6)}, {-4500, 2000, 5000}, 100, 0U};
+    attiq_pointing pointing;
+    attiq_sun_in_body sun;
+    attiq_field_in_body field;
+    WITH_ODD(place.position, attiq_predict_in_orbit_frame(&healthy, time, &place, &pointing));
+    WITH_ODD(place.velocity, attiq_predict_in_orbit_frame(&healthy, time, &place, &pointing));
+    WITH_ODD(place.sigma, attiq_predict_in_orbit_frame(&healthy, time, &place, &pointing));
+    WITH_ODD(place.position, attiq_predict_sun(&healthy, time, &place, &sun));
+    WITH_ODD(place.position, attiq_predict_field(&healthy, time, &place, &field));
+}
+
 enum {
     LEARNS = 1,
     INCREMENTS = 2,
@@ -182,6 +195,7 @@ static void try_estimator(uint32_t kind, uint32_t choices)
     WITH_ODD(stars.measured, attiq_add_tracker(fresh(), 0U, &stars));
     try_stored(&truth);
     try_body(&truth);
+    try_pointing(truth.time + (SECOND / 20));
     attiq_vec3 rate = fly(&truth, &settings.gyro);
     WITH_ODD(rate, attiq_add_gyro(fresh(), truth.time, rate));
     WITH_ODD(settings.initial, try_settings());
@@ -192,6 +206,32 @@ static void try_estimator(uint32_t kind, uint32_t choices)
     WITH_ODD(settings.vector[1].offset_sigma, try_settings());
     WITH_ODD(settings.tracker[0].mounting, try_settings());
     WITH_ODD(settings.filter.gain.fixed, try_settings());
+}
+
+static attiq_status try_scan(const attiq_scan *scan)
+{
+    const unsigned mode = __builtin_ia32_stmxcsr();
+    __builtin_ia32_ldmxcsr(mode | FLUSH_RESULTS);
+    const attiq_status status = attiq_add_photodiodes(fresh(), scan);
+    __builtin_ia32_ldmxcsr(mode);
+    return status;
+}
+
+static void try_photodiodes(void)
+{
+    has_gyro = true;
+    attiq_default_settings(&settings);
+    settings.utc_offset = MARCH_2026;
+    fit_photodiodes(&settings, 6U);
+    CHECK(attiq_start(&healthy, &settings) == ATTIQ_OK);
+    const flight truth = fly_on(&healthy, random_flight(), 100U);
+    attiq_scan scan = sense_light(&truth, &settings);
+    CHECK(try_scan(&scan) == ATTIQ_OK);
+    WITH_ODD(scan.position, try_scan(&scan));
+    WITH_ODD(scan.reading, try_scan(&scan));
+    WITH_ODD(scan.sigma, try_scan(&scan));
+    WITH_ODD(settings.photodiodes.each[0], try_settings());
+    WITH_ODD(settings.photodiodes.albedo_sigma, try_settings());
 }
 
 static attiq_qkf *restarted(attiq_qkf *filter, const attiq_prior *prior)
@@ -254,6 +294,22 @@ static void try_the_rest(void)
     CHECK(attiq_self_test() == 0U);
 }
 
+static void try_quaternions(void)
+{
+    attiq_quat q = random_attitude();
+    attiq_quat other = random_attitude();
+    attiq_vec3 v = random_vector(1);
+    attiq_mat3 matrix = attiq_quat_to_matrix(q);
+    WITH_ODD(q, attiq_quat_product(q, q));
+    WITH_ODD(q, attiq_quat_error(q, other));
+    WITH_ODD(q, attiq_quat_error(other, q));
+    WITH_ODD(q, attiq_quat_to_matrix(q));
+    WITH_ODD(q, attiq_quat_rotate(q, v));
+    WITH_ODD(v, attiq_quat_rotate(q, v));
+    WITH_ODD(v, attiq_quat_from_rotvec(v));
+    WITH_ODD(matrix, attiq_quat_from_matrix(&matrix, &other));
+}
+
 /* What is let in is then used, with results flushed as in fly_on. */
 static attiq_status try_orbit_input(const attiq_elements *elements, const attiq_fix *fix)
 {
@@ -307,8 +363,10 @@ int main(int argc, char **argv)
         try_estimator(ATTIQ_FILTER_QKF, BODY);
         try_estimator(ATTIQ_FILTER_QKF, BODY | NO_GYRO);
     }
+    try_photodiodes();
     try_bare_filters();
     try_the_rest();
+    try_quaternions();
     try_orbit();
     __builtin_ia32_ldmxcsr(MASKED);
     return printf("%lu\n", calls) < 0;

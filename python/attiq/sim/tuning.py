@@ -10,7 +10,7 @@ from attiq.core.codes import FilterKind
 from attiq.settings import Settings, load_settings
 from attiq.settings.typical import MAGNETOMETER_KEYS
 from attiq.setup import filter_named
-from attiq.sim.keys import GyroSensor, Scenario, VectorSensor, magnitude
+from attiq.sim.keys import GyroSensor, Photodiode, Scenario, VectorSensor, magnitude
 from attiq.sim.scenario import ScenarioSource, load_scenario
 
 # rad. No filter can be told that a sensor is perfect.
@@ -77,7 +77,7 @@ def _vector_errors(vector: VectorSensor) -> dict[str, Any]:
 
 
 def _history(scenario: Scenario) -> dict[str, float]:
-    delays = (sensor.delay for sensor in (*scenario.vector.values(), *scenario.tracker.values()))
+    delays = (own.delay for own in scenario.sensors if not isinstance(own, Photodiode))
     longest = max(map(abs, delays), default=0.0)
     return {"max_delay": longest + scenario.gyro.interval} if longest > DEFAULT_MAX_DELAY else {}
 

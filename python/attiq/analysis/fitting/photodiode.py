@@ -108,7 +108,7 @@ class _Fit:
 
     def _priors(self, x: Floats) -> Floats:
         turn = np.empty(0) if self._drawn is None else unit(x[RESPONSE]) - self._drawn
-        return np.r_[(x[REFLECTED] - ALBEDO) / ALBEDO_SIGMA, turn / DRAWING_SIGMA]
+        return np.append(turn / DRAWING_SIGMA, (x[REFLECTED] - ALBEDO) / ALBEDO_SIGMA)
 
     def likeliest_edge(self) -> float:
         """Zero, unless a narrower field of view explains the readings far better."""
@@ -131,7 +131,7 @@ class _Fit:
         sigma = np.hypot(self._noise, CLOUDS * earthshine)[rows]
 
         def residuals(x: Floats) -> Floats:
-            return np.r_[self._misfit(x, self.edge)[rows] / sigma, self._priors(x)]
+            return np.append(self._misfit(x, self.edge)[rows] / sigma, self._priors(x))
 
         found = least_squares(residuals, self._x, loss="cauchy", f_scale=3)
         self._x = found.x

@@ -140,8 +140,8 @@ def review_blocks(estimator: Estimator) -> bool:
         if variance > CLOSING_VARIANCE:
             close_blocks(estimator)
         return False
-    is_covered = modes.is_fixed or modes.reference_turn >= OPENING_TURN
-    is_covered = is_covered or rests_on_photodiodes(estimator.monitor)
+    has_turned = modes.reference_turn >= OPENING_TURN
+    is_covered = modes.is_fixed or has_turned or rests_on_photodiodes(estimator.monitor)
     if estimator.blocks and variance < OPENING_VARIANCE and is_covered:
         open_blocks(estimator)
     return estimator.learnt.is_open
