@@ -165,3 +165,21 @@ void attiq_place_body(attiq_runner *runner, const attiq_row *row, row_place plac
     }
 }
 #endif
+
+#if ATTIQ_WITH_PHOTODIODES
+void attiq_add_placed_scan(attiq_runner *runner, const attiq_row *row, row_place place)
+{
+    const bool has_fix = (place != BY_ORBIT) && is_usable(row, ATTIQ_FIX_BIT);
+    const bool has_position = has_fix || is_usable(row, ATTIQ_POSITION_BIT);
+    attiq_scan scan = row->scan;
+    scan.time = row->time;
+    scan.position = has_position ? row->position : vec3_all(REAL(0));
+#if ATTIQ_WITH_ORBIT
+    if (!has_position) {
+        (void)attiq_add_photodiodes_in_orbit(&runner->estimator, &runner->orbit, &scan);
+        return;
+    }
+#endif
+    (void)attiq_add_photodiodes(&runner->estimator, &scan);
+}
+#endif

@@ -20,6 +20,10 @@ _CHECK_OF_DYNAMICS = """\
 #if !ATTIQ_WITH_BODY
 #error "these settings have a [body], which needs a build with the qkf and ATTIQ_WITH_DYNAMICS"
 #endif"""
+_CHECK_OF_PHOTODIODES = """\
+#if !ATTIQ_WITH_PHOTODIODES
+#error "these settings have photodiodes, which need a build with ATTIQ_WITH_PHOTODIODES"
+#endif"""
 _CHECK_OF_ORBIT = """\
 #if !ATTIQ_WITH_ORBIT
 #error "these elements need a build with ATTIQ_WITH_ORBIT"
@@ -38,7 +42,7 @@ def c_constants(
     """Defines NAME_settings and NAME_elements: static in a header, and else external."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name) or name.lower().split("_")[0] == "attiq":
         raise InputError(f"--name must be a C identifier that does not begin with attiq: {name!r}")
-    constants: dict[str, Any] = {} if setup is None else {"settings": setup.core}
+    constants: dict[str, Any] = {} if setup is None else {"settings": _members(setup)}
     includes = '#ifndef ATTIQ_ATTIQ_H\n#include "attiq/attiq.h"\n#endif'
     if setup is not None and uses_front_end(setup.core):
         constants["ahrs_settings"] = setup.ahrs
@@ -50,6 +54,7 @@ def c_constants(
         blocks += [
             _check_of_room(count_states(setup.core)),
             _CHECK_OF_DYNAMICS if setup.has_body else "",
+            _CHECK_OF_PHOTODIODES if setup.photodiodes else "",
             _slots(setup, name.upper()),
         ]
     if elements is not None:
@@ -65,6 +70,11 @@ def c_constants(
     return banner + "\n\n".join(block for block in blocks if block) + "\n"
 
 
+def _members(setup: Setup) -> dict[str, Any]:
+    """A build may lack the photodiodes' member."""
+    return {k: v for k, v in vars(setup.core).items() if setup.photodiodes or k != "photodiodes"}
+
+
 def _check_of_room(states: int) -> str:
     if states == CORE_STATES:
         return ""
@@ -74,7 +84,8 @@ def _check_of_room(states: int) -> str:
 
 def _slots(setup: Setup, prefix: str) -> str:
     lines: dict[str, str] = {}
-    for kind, names in (("VECTOR", setup.vectors), ("TRACKER", setup.trackers)):
+    kinds = {"VECTOR": setup.vectors, "TRACKER": setup.trackers, "PHOTODIODE": setup.photodiodes}
+    for kind, names in kinds.items():
         for slot, name in enumerate(names):
             word = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_").upper()
             constant = f"{prefix}_{kind}_{word or slot}"
@@ -96,7 +107,9 @@ def _value(value: Any, indent: str) -> str:
     if isinstance(value, Mat3 | list):
         items = [_value(item, inner) for item in value]
     elif is_dataclass(value):
-        items = [f".{name} = {_value(item, inner)}" for name, item in vars(value).items()]
+        return _value(vars(value), indent)
+    elif isinstance(value, dict):
+        items = [f".{name} = {_value(item, inner)}" for name, item in value.items()]
     elif type(value) in _PREFIXES:
         return f"ATTIQ_{_PREFIXES[type(value)]}_{value.name}"
     else:

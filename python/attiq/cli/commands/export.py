@@ -103,8 +103,7 @@ def command(
     sources = {}
     room = _room(states, setup)
     if library is not None:
-        if room == CORE_STATES or (settings is not None and setup and not setup.has_body):
-            parts = parts_without([*(without or []), "dynamics"])
+        parts = parts_without([*(without or []), *_idle_parts(room, setup if settings else None)])
         texts = amalgamate(parts, precision, room)
         sources = {library / file: text.encode() for file, text in texts.items()}
         _make_folder(library)
@@ -122,6 +121,15 @@ def _upload(tle: Path, output: list[Path] | None, parts: Sequence[str], precisio
     if "orbit" not in parts:
         raise InputError("--tle is for a build with the orbit and the environment: leave them in")
     return Tle(tle, warn).upload(precision)
+
+
+def _idle_parts(room: int, setup: Setup | None) -> list[str]:
+    """Those that the settings do not use, or that six states cannot."""
+    uses = {
+        "dynamics": not setup or setup.has_body,
+        "photodiodes": not setup or bool(setup.photodiodes),
+    }
+    return [part for part, is_used in uses.items() if room == CORE_STATES or not is_used]
 
 
 def _room(states: int | None, setup: Setup | None) -> int:
@@ -173,11 +181,12 @@ def _write_all(files: Mapping[Path, bytes]) -> None:
 
 def _describe(setup: Setup, parts: Sequence[str]) -> None:
     lines = [f"filter {setup.filter.label}, {setup.precision}"]
-    if setup.learns or setup.has_body:
+    if count_states(setup.core) > CORE_STATES:
         lines.append(f"{count_states(setup.core)} states")
     for slot, (name, role) in enumerate(setup.roles.items()):
         lines.append(f"vector {slot}: {name}, role {role.name.lower()}")
     lines += [f"tracker {slot}: {name}" for slot, name in enumerate(setup.trackers)]
+    lines += [f"photodiode {slot}: {name}" for slot, name in enumerate(setup.photodiodes)]
     if setup.has_body:
         given = setup.settings.table("body")
         assumed = {k: v for k, v in setup.defaults.table("body").items() if k not in given}
