@@ -47,13 +47,14 @@ def test_every_key_reaches_the_core(table, key):
         "rank": "high",
         "matrix": (2 * np.eye(3)).tolist(),
         **dict.fromkeys(("mounting", "quaternion"), (1, 0, 0, 0)),
-        **dict.fromkeys(("offset", "bias", "dipole"), (0.1, 0.2, 0.3)),
+        **dict.fromkeys(("offset", "bias", "dipole", "normal"), (0.1, 0.2, 0.3)),
         "inertia": (2 * np.eye(3)).tolist(),
         "has_wheels": True,
     }
-    entry = {key: unusual.get(key, 0.123)}
-    sensor = {"vector": "sun", "tracker": "star"}.get(table)
-    usual = load_settings({"body": {"inertia": np.eye(3)}} if table == "body" else None)
+    entry = {key: 0.123 if (table, key) == ("photodiode", "offset") else unusual.get(key, 0.123)}
+    sensor = {"vector": "sun", "tracker": "star", "photodiode": "px"}.get(table)
+    needs = {"body": {"inertia": np.eye(3)}, "photodiode": {"px": {"normal": [1, 0, 0]}}}
+    usual = load_settings({name: own for name, own in needs.items() if table.startswith(name)})
     changed = usual.merged({table: {sensor: entry} if sensor else entry})
     assert plan(SERIES, changed).blob != plan(SERIES, usual).blob
 

@@ -42,7 +42,7 @@ def c_constants(
     """Defines NAME_settings and NAME_elements: static in a header, and else external."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name) or name.lower().split("_")[0] == "attiq":
         raise InputError(f"--name must be a C identifier that does not begin with attiq: {name!r}")
-    constants: dict[str, Any] = {} if setup is None else {"settings": _members(setup)}
+    constants: dict[str, Any] = {} if setup is None else {"settings": setup.core}
     includes = '#ifndef ATTIQ_ATTIQ_H\n#include "attiq/attiq.h"\n#endif'
     if setup is not None and uses_front_end(setup.core):
         constants["ahrs_settings"] = setup.ahrs
@@ -68,11 +68,6 @@ def c_constants(
     advice = "Export again from newer elements" if setup is None else _EDIT_THE_SETTINGS
     banner = f"/* Written by `attiq export`. {advice}. */\n"
     return banner + "\n\n".join(block for block in blocks if block) + "\n"
-
-
-def _members(setup: Setup) -> dict[str, Any]:
-    """A build may lack the photodiodes' member."""
-    return {k: v for k, v in vars(setup.core).items() if setup.photodiodes or k != "photodiodes"}
 
 
 def _check_of_room(states: int) -> str:
@@ -107,14 +102,18 @@ def _value(value: Any, indent: str) -> str:
     if isinstance(value, Mat3 | list):
         items = [_value(item, inner) for item in value]
     elif is_dataclass(value):
-        return _value(vars(value), indent)
-    elif isinstance(value, dict):
-        items = [f".{name} = {_value(item, inner)}" for name, item in value.items()]
+        items = [f".{name} = {_value(item, inner)}" for name, item in vars(value).items()]
     elif type(value) in _PREFIXES:
         return f"ATTIQ_{_PREFIXES[type(value)]}_{value.name}"
     else:
         return _scalar(value)
-    return "{\n" + "".join(f"{inner}{item},\n" for item in items) + indent + "}"
+    return "{\n" + "".join(_line(item, inner) for item in items) + indent + "}"
+
+
+def _line(item: str, indent: str) -> str:
+    line = f"{indent}{item},\n"
+    is_optional = item.startswith(".photodiodes ")
+    return f"#if ATTIQ_WITH_PHOTODIODES\n{line}#endif\n" if is_optional else line
 
 
 def _scalar(value: Any) -> str:
