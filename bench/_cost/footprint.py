@@ -12,6 +12,7 @@ from bench._data import ROOT
 
 # All that flight software can call but the bare filters and the solvers.
 _HEADERS = ("estimator", "body", "calibration", "settings", "checkpoint", "self_test", "health")
+_IN_ORBIT = ("orbit", "in_orbit", "pointing", "quaternion")
 _LOOP = re.compile(r"f32_(default_settings|start_\w*\d+|add_\w+|get_estimate|clear_flags)$")
 
 
@@ -52,7 +53,7 @@ class Footprint:
 
 
 def _entry_points(parts: tuple[str, ...], states: int) -> list[str]:
-    headers = (*_HEADERS, "orbit") if "orbit" in parts else _HEADERS
+    headers = (*_HEADERS, *_IN_ORBIT) if "orbit" in parts else _HEADERS
     text = "".join((ROOT / f"csrc/include/attiq/{name}.h").read_text() for name in headers)
     names = re.findall(r"ATTIQ_API \w+ attiq_(\w+)\(", text)
     size = "_with_body" * ("dynamics" in parts and states > 6) + f"_{states}"

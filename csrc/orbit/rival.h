@@ -15,8 +15,8 @@ static inline bool rival_leads(const attiq_orbit *orbit)
 /* One refused fix is taken for a wild one, unless the other story rests on no more. */
 static inline bool rival_is_credible(const attiq_orbit *orbit)
 {
-    const uint32_t needed = (orbit->trusted.fixes == 1U) ? 1U : 2U;
-    return (orbit->rival.fixes >= needed) && !orbit->is_displaced;
+    const bool is_even = (orbit->rival.fixes == 1U) && (orbit->trusted.fixes == 1U);
+    return (is_even || (orbit->rival.fixes >= 2U)) && !orbit->is_displaced;
 }
 
 #define attiq_rival_drop ATTIQ_NAME(rival_drop)

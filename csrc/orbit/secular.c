@@ -27,13 +27,16 @@ typedef struct {
     attiq_real slowing; /* the share by which that is less than the given mean motion */
     attiq_real height;  /* the semi-major axis, less one */
     attiq_real perigee_height;
-    attiq_real e, beta_square;
+    attiq_real e;
+    attiq_real beta_square;
     attiq_real drag;
     sin_cos inclination;
 } brouwer_elements;
 
 typedef struct {
-    attiq_real s, xi, eta;
+    attiq_real s;
+    attiq_real xi;
+    attiq_real eta;
     attiq_real density; /* B* (q₀ - s)⁴ ξ⁴ */
     attiq_real psi_square;
     attiq_real weighted; /* that density over ψ⁷ */
@@ -42,7 +45,8 @@ typedef struct {
 /* Solves (1 + h)³ = (kₑ/n)² by Newton's method. */
 static attiq_real keplerian_height(uint32_t motion)
 {
-    const attiq_real x = REAL(SURFACE_MOTION - motion) / REAL(motion);
+    const uint32_t shortfall = SURFACE_MOTION - motion;
+    const attiq_real x = REAL(shortfall) / REAL(motion);
     const attiq_real wanted = x * (REAL(2) + x);
     attiq_real h = (REAL(2) * x) / REAL(3);
     for (uint32_t round = 0U; round < ROOT_ROUNDS; round++) {

@@ -13,14 +13,19 @@
 
 /* An ellipse, by the parts of its eccentricity along the line of nodes and across it. */
 typedef struct {
-    attiq_real axis, along, across;
+    attiq_real axis;
+    attiq_real along;
+    attiq_real across;
 } ellipse;
 
 /* The motion in the orbit's plane. Speeds are over kₑ. */
 typedef struct {
-    attiq_real radius, climb, speed;
+    attiq_real radius;
+    attiq_real climb;
+    attiq_real speed;
     sin_cos latitude;
-    attiq_real parameter, beta;
+    attiq_real parameter;
+    attiq_real beta;
 } polar_motion;
 
 /* The eccentric anomaly and the argument of perigee together, by Newton's method. */

@@ -16,16 +16,17 @@ int main(int count, char **paths)
 {
     uint8_t bytes[ATTIQ_BLOB_CAPACITY];
     const size_t length = read_file(paths[count - 2], bytes);
-    attiq_tracker_sample star = {0, {-0.5F, -0.5F, 0.5F, 0.5F}, false}; /* at nadir, on the x axis */
+    attiq_tracker_sample star = {0, {-0.5F, -0.5F, 0.5F, 0.5F}, false}; /* nadir, on the x axis */
     assert(boot());
     assert(on_settings(bytes, length) == ATTIQ_OK);
     assert(on_settings(bytes, length - 1) == ATTIQ_CORRUPT);
     assert(on_elements(bytes, read_file(paths[count - 1], bytes)) == ATTIQ_OK);
 
-    const attiq_quat to_earth = attiq_quat_inverse(attiq_earth_attitude(flight_settings.utc_offset));
+    const attiq_time utc = flight_settings.utc_offset;
+    const attiq_quat to_earth = attiq_quat_inverse(attiq_earth_attitude(utc));
     const attiq_vec3 position = attiq_quat_rotate(to_earth, (attiq_vec3){7e6F, 0, 0});
     const attiq_vec3 velocity = attiq_quat_rotate(to_earth, (attiq_vec3){0, 7000, 0});
-    assert(on_fix(flight_settings.utc_offset, position, velocity) == ATTIQ_OK);
+    assert(on_fix(utc, position, velocity) == ATTIQ_OK);
     const attiq_quat rolled = attiq_quat_from_rotvec((attiq_vec3){0.349F, 0, 0});
     for (star.time = 0; star.time < 2000000000; star.time += 100000000) {
         assert(attiq_add_gyro(&estimator, star.time, (attiq_vec3){0, 0, 0}) == ATTIQ_OK);
