@@ -12,6 +12,10 @@ from bench._data import ROOT
 
 # All that flight software can call but the bare filters and the solvers.
 _HEADERS = ("estimator", "body", "calibration", "settings", "checkpoint", "self_test", "health")
+_PART_HEADERS = {
+    "orbit": ("orbit", "in_orbit", "pointing", "quaternion"),
+    "photodiodes": ("photodiodes",),
+}
 _LOOP = re.compile(r"f32_(default_settings|start_\d+\w*|add_\w+|get_estimate|clear_flags)$")
 
 
@@ -52,7 +56,7 @@ class Footprint:
 
 
 def _entry_points(parts: tuple[str, ...], states: int) -> list[str]:
-    headers = (*_HEADERS, *(part for part in ("orbit", "photodiodes") if part in parts))
+    headers = (*_HEADERS, *(name for part in parts for name in _PART_HEADERS.get(part, ())))
     text = "".join((ROOT / f"csrc/include/attiq/{name}.h").read_text() for name in headers)
     names = re.findall(r"ATTIQ_API \w+ attiq_(\w+)\(", text)
     body, light = (int(part in parts and states > 6) for part in ("dynamics", "photodiodes"))
