@@ -22,7 +22,7 @@ from bench._parts import (
 from bench._photodiodes import Comparison, mission
 from bench._suchai_starts import bias_sigmas
 
-FIRST_SEED = 3000
+FIRST_SEED = 4000
 MOTIONS = {"tumble": "tumble", "nadir": "nadir", "at rest": "inertial"}
 FAULTS = ("zero", "shadowed", "saturated", "frozen", "stuck", "jump", "wild", "creep")
 

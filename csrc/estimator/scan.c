@@ -91,13 +91,15 @@ static census take_census(const lit_scan *scan, photodiode_model *models)
 }
 
 /* One outlier is that photodiode's doing, and shadows only darken. A turn changes several,
- * brightens some, and leaves them agreeing on another direction. */
+ * brightens some, and leaves them agreeing on another direction. Until the estimate is trusted, one
+ * that is too bright will do. */
 static bool show_turn(const lit_scan *scan, const photodiode_model *models, const census *found,
                       sun_fit *fit)
 {
     const uint32_t outliers = found->outliers & found->credible;
-    const bool is_turn = ((outliers & (outliers - 1U)) != 0U) &&
-                         ((found->too_bright & outliers) != 0U) &&
+    const bool are_enough =
+        ((outliers & (outliers - 1U)) != 0U) || !is_trusted(&scan->seen.estimator->monitor);
+    const bool is_turn = are_enough && ((found->too_bright & outliers) != 0U) &&
                          attiq_find_sun(&scan->seen, models, found->credible, fit);
     if (is_turn && (found->credible == scan->usable)) {
         fit->unseen = REAL(0);
@@ -181,7 +183,12 @@ static attiq_status fuse_direction(attiq_estimator *estimator, const lit_scan *s
     return attiq_fuse(estimator, PHOTODIODE_ARRAY, &direction);
 }
 
-/* While acquiring, the estimate is too uncertain to reject a reading that is too bright. */
+/* While acquiring, the estimate is too uncertain to hold too much light against a photodiode. */
+static bool may_blame(const attiq_monitor *monitor, attiq_real innovation)
+{
+    return is_trusted(monitor) || (innovation < REAL(0));
+}
+
 static attiq_status fuse_reading(attiq_estimator *estimator, const lit_scan *scan, uint32_t i)
 {
     const attiq_monitor *const monitor = &estimator->monitor;
@@ -193,11 +200,11 @@ static attiq_status fuse_reading(attiq_estimator *estimator, const lit_scan *sca
     if (watch->is_dropped) {
         return (watch->cause == (uint8_t)ATTIQ_CAUSE_FROZEN) ? ATTIQ_FROZEN : ATTIQ_OUTLIER;
     }
-    if (is_outlier && (is_trusted(monitor) || (model.innovation < REAL(0)))) {
+    if (is_outlier && may_blame(monitor, model.innovation)) {
         return ATTIQ_OUTLIER;
     }
     if (!model.is_undecided && !is_stale(watch) && !is_in_dispute(estimator)) {
-        model.lasting += HIDDEN_BIAS * watch->lasting;
+        model.lasting += may_blame(monitor, watch->mean) ? (HIDDEN_BIAS * watch->lasting) : REAL(0);
         attiq_observe_photodiode(&scan->seen, &model, &measurement);
         attiq_fuse_row(estimator, &measurement, is_outlier);
     }

@@ -9,7 +9,7 @@
 #define AFTERGLOW REAL(0.1)
 
 /* s for which the clouds in view, and an error of calibration, stay much the same. */
-#define LASTING_TIME REAL(60)
+#define CLOUDY_TIME REAL(60)
 
 /* So many samples share the error of a linear model, before the updates have changed it. */
 #define CURVED_SAMPLES REAL(4)
@@ -87,14 +87,29 @@ static sloped sunshine(photodiode_model *model, attiq_real cosine, attiq_real si
     return rounded_ramp(cosine, (ROUNDING_SIGMAS * sigma) + REAL(1e-6));
 }
 
+/* A dim reading cannot show on which side of its horizon the Sun is. A slope that hung on that
+ * would make the estimate sure of whichever side it took. */
+static void soften_grazing(photodiode_model *model, attiq_real cosine, attiq_real sigma, sloped *sun)
+{
+    const attiq_real radius = (ROUNDING_SIGMAS * sigma) + real_sqrt(SURELY_SUNLIT * model->unsure);
+    const attiq_real slope = rounded_ramp(cosine, radius).slope;
+    const attiq_real missed = real_flush((slope - sun->slope) * sigma);
+    model->lasting += real_flush(missed * missed);
+    sun->slope = slope;
+}
+
 static void model_sunshine(const scene *seen, photodiode_model *model)
 {
     const attiq_vec3 slope = vec3_flush(vec3_cross(model->normal, seen->sky.sun));
     const attiq_real astray = attiq_variance_across(seen, seen->sky.sun);
     const attiq_real curved = REAL(0.25) * real_flush(astray * astray);
     const attiq_real sigma = real_flush(real_sqrt(variance_along(seen, slope) + curved));
-    const sloped sun = sunshine(model, vec3_dot(model->normal, seen->sky.sun), sigma);
+    const attiq_real cosine = vec3_dot(model->normal, seen->sky.sun);
+    sloped sun = sunshine(model, cosine, sigma);
     model->innovation = real_flush(model->direct - sun.value);
+    if (!is_bright(model) && (model->edge <= EDGE_MARGIN)) {
+        soften_grazing(model, cosine, sigma, &sun);
+    }
     model->by_turn = vec3_flush(vec3_add_scaled(model->by_turn, slope, sun.slope));
     model->curved += real_flush(sun.slope * curved);
     model->sunlit = sun.slope;
@@ -130,7 +145,7 @@ void attiq_observe_photodiode(const scene *seen, const photodiode_model *model,
 {
     const attiq_estimator *const estimator = seen->estimator;
     const attiq_learnt *const learnt = &estimator->learnt;
-    const attiq_real samples = samples_in(seen, LASTING_TIME);
+    const attiq_real samples = samples_in(seen, CLOUDY_TIME);
     const attiq_real curved =
         (vec3_square(seen->sky.down) > REAL(0)) ? CURVED_SAMPLES : samples_in(seen, UNPLACED_TIME);
     const attiq_real slope = vec3_square(model->by_turn);

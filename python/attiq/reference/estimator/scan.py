@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from attiq.core.codes import Cause, Flag, Rank, Status
+from attiq.core.types import Real
 from attiq.reference.estimator.filtering import restart
 from attiq.reference.estimator.fuse import fuse, fuse_row
 from attiq.reference.estimator.standby import is_in_dispute
@@ -35,7 +36,7 @@ from attiq.reference.sensors.photodiode import (
     variance_across,
 )
 from attiq.reference.sensors.sun_fit import SunFit, find_sun, observe_sun, refine_sun
-from attiq.reference.state import Estimator
+from attiq.reference.state import Estimator, Monitor
 
 UNFOUND_SUN = 0.1
 HIDDEN_BIAS = 4
@@ -104,7 +105,8 @@ def in_order(models: Models, chosen: Iterable[int]) -> list[PhotodiodeModel]:
 
 def show_turn(seen: Scene, models: Models, found: Census) -> SunFit | None:
     outliers = found.outliers & found.credible
-    if len(outliers) < 2 or not found.too_bright & outliers:
+    are_enough = len(outliers) > 1 or not is_trusted(seen.estimator.monitor)
+    if not (are_enough and found.too_bright & outliers):
         return None
     fit = find_sun(seen, in_order(models, found.credible))
     is_whole = len(found.credible) == len(models)
@@ -167,16 +169,20 @@ def fuse_direction(seen: Scene, scan: LitScan) -> Status:
     return fuse(seen.estimator, PHOTODIODE_ARRAY, direction)
 
 
+def may_blame(monitor: Monitor, innovation: Real) -> bool:
+    return is_trusted(monitor) or bool(innovation < 0)
+
+
 def fuse_reading(seen: Scene, read: Photocurrent) -> Status:
     estimator, watch = seen.estimator, seen.estimator.light.watch[read.slot]
     model = model_reading(seen, read)
     is_outlier = gate_reading(seen, read, model).is_outlier
     if watch.is_dropped:
         return Status.FROZEN if watch.cause == Cause.FROZEN else Status.OUTLIER
-    if is_outlier and (is_trusted(estimator.monitor) or model.innovation < 0):
+    if is_outlier and may_blame(estimator.monitor, model.innovation):
         return Status.OUTLIER
     if not model.is_undecided and not is_stale(watch) and not is_in_dispute(estimator):
-        model.lasting += HIDDEN_BIAS * watch.lasting
+        model.lasting += HIDDEN_BIAS * watch.lasting if may_blame(estimator.monitor, watch.mean) else 0
         fuse_row(estimator, observe_photodiode(seen, model), is_outlier)
     return Status.OK
 

@@ -33,7 +33,7 @@ from attiq.settings.blocks import BLOCK_ALBEDO, BLOCK_NORMALS, has_block
 
 CLOUD_SIGMA = 0.04
 AFTERGLOW = 0.1
-LASTING_TIME = 60
+CLOUDY_TIME = 60
 CURVED_SAMPLES = 4
 UNPLACED_TIME = 600
 EARTH_SLOPE = 0.45
@@ -141,13 +141,24 @@ def sunshine(model: PhotodiodeModel, cosine: Real, sigma: Real) -> Sloped:
     return rounded_ramp(cosine, ROUNDING_SIGMAS * sigma + 1e-6)
 
 
+def soften_grazing(model: PhotodiodeModel, cosine: Real, sigma: Real, sun: Sloped) -> Sloped:
+    radius = ROUNDING_SIGMAS * sigma + real_sqrt(SURELY_SUNLIT * model.unsure)
+    slope = rounded_ramp(cosine, radius).slope
+    missed = real_flush((slope - sun.slope) * sigma)
+    model.lasting += real_flush(missed * missed)
+    return sun._replace(slope=slope)
+
+
 def model_sunshine(seen: Scene, model: PhotodiodeModel) -> None:
     slope = vec3_flush(vec3_cross(model.normal, seen.sky.sun))
     astray = variance_across(seen, seen.sky.sun)
     curved = 0.25 * real_flush(astray * astray)
     sigma = real_flush(real_sqrt(variance_along(seen, slope) + curved))
-    sun = sunshine(model, vec3_dot(model.normal, seen.sky.sun), sigma)
+    cosine = vec3_dot(model.normal, seen.sky.sun)
+    sun = sunshine(model, cosine, sigma)
     model.innovation = real_flush(model.direct - sun.value)
+    if not is_bright(model) and model.edge <= EDGE_MARGIN:
+        sun = soften_grazing(model, cosine, sigma, sun)
     model.by_turn = vec3_flush(vec3_add_scaled(model.by_turn, slope, sun.slope))
     model.curved += real_flush(sun.slope * curved)
     model.sunlit = sun.slope
@@ -176,7 +187,7 @@ def samples_in(seen: Scene, time: float) -> Real:
 
 def observe_photodiode(seen: Scene, model: PhotodiodeModel) -> Observation:
     estimator, is_open = seen.estimator, seen.estimator.learnt.is_open
-    samples = samples_in(seen, LASTING_TIME)
+    samples = samples_in(seen, CLOUDY_TIME)
     curved = CURVED_SAMPLES if vec3_square(seen.sky.down) > 0 else samples_in(seen, UNPLACED_TIME)
     slope = vec3_square(model.by_turn)
     aside = seen.cloud_variance * vec3_square(model.by_clouds) + seen.mounting_variance * slope
