@@ -65,6 +65,11 @@ attiq_vec3 attiq_geocentric_sun(attiq_time utc)
     return vec3_flush(vec3_unit(apparent_sun(utc)));
 }
 
+attiq_real attiq_sun_dimming(attiq_time utc)
+{
+    return vec3_square(apparent_sun(utc)) / (ASTRONOMICAL_UNIT * ASTRONOMICAL_UNIT);
+}
+
 /* In which the Earth is a sphere. */
 static attiq_vec3 stretched(attiq_vec3 v)
 {

@@ -8,4 +8,8 @@
 #define attiq_geocentric_sun ATTIQ_NAME(geocentric_sun)
 attiq_vec3 attiq_geocentric_sun(attiq_time utc);
 
+/* The square of its distance in astronomical units, by which its light is weaker than at one. */
+#define attiq_sun_dimming ATTIQ_NAME(sun_dimming)
+attiq_real attiq_sun_dimming(attiq_time utc);
+
 #endif

@@ -1,6 +1,7 @@
 /* The photodiodes' public calls, and all that can refuse a reading with no need of the attitude. */
 #include "attiq/photodiodes.h"
 
+#include "environment/sun.h"
 #include "estimator/learning.h"
 #include "estimator/scan.h"
 #include "estimator/timeline.h"
@@ -41,10 +42,21 @@ static attiq_status read_photodiode(attiq_estimator *estimator, const attiq_scan
     return ATTIQ_OK;
 }
 
-static attiq_status set_scene(attiq_estimator *estimator, const attiq_scan *given, scene *seen)
+/* A full scale is that at one astronomical unit. */
+static void allow_for_distance(lit_scan *scan, attiq_time utc)
 {
+    const attiq_real dimming = attiq_sun_dimming(utc);
+    for (uint32_t i = 0U; i < PHOTODIODES; i++) {
+        scan->read[i].share = real_flush(dimming * scan->read[i].share);
+    }
+}
+
+static attiq_status set_scene(attiq_estimator *estimator, const attiq_scan *given, lit_scan *scan)
+{
+    scene *const seen = &scan->seen;
     const attiq_time delay = estimator->settings->photodiodes.sensor.delay;
     const attiq_time utc = utc_at(estimator->settings, time_between(delay, given->time));
+    allow_for_distance(scan, utc);
     attiq_status status = attiq_find_daylight(utc, given->position, &seen->sky);
     if (status == ATTIQ_OK) {
         status = (seen->sky.time != DAY) ? ATTIQ_ECLIPSED
@@ -112,7 +124,7 @@ attiq_status attiq_add_photodiodes(attiq_estimator *estimator, const attiq_scan 
     if (scan.usable == 0U) {
         return scan.status;
     }
-    const attiq_status status = set_scene(estimator, given, &scan.seen);
+    const attiq_status status = set_scene(estimator, given, &scan);
     refuse_impossible(estimator, &scan,
                       ((status == ATTIQ_OK) && may_be_night(&scan)) ? ATTIQ_ECLIPSED : status);
     if (scan.usable != 0U) {

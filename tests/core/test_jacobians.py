@@ -94,7 +94,7 @@ def test_each_row_is_the_slope_of_what_the_sensor_should_read(estimator, sensor,
 
     def rows(estimator):
         model = model_of(estimator.settings, sensor)
-        sample = unread(estimator, sensor % VECTORS, 0, reading, reals(Vec3, FIELD))
+        sample = unread(estimator, sensor % VECTORS, 0, reading, reals(Vec3, FIELD), np.float64(0))
         model.read(sample)
         return model.observe(sample, carry).rows
 

@@ -75,7 +75,7 @@ def member_names(ffi, kind, path=""):
 
 def test_the_table_leaves_out_only_what_the_settings_give(flight):
     ffi = native.module("f32").ffi
-    learning = load_settings(BODY)
+    learning = load_settings(BODY | {"photodiode": {"px": {"normal": [1, 0, 0]}}})
     estimator = make_engine("reference", plan(flight.log.widths, learning)).runner.estimator
     stored = {
         "." + re.sub(r"\[\d\]|\.turn$|_state|(?<=standby)\.factor", "", name)

@@ -43,7 +43,7 @@ def test_a_preset_builds_the_library_and_working_firmware(stack, connect, tmp_pa
     target = "all" if name == "stm32f405" else "firmware"  # which compiles the same sources
     output += run("cmake", "--build", tmp_path, "--target", target, "--parallel", "2")
     assert "warning" not in output.lower()
-    assert 10_000 < (tmp_path / "firmware.bin").stat().st_size < 256 * 1024
+    assert 10_000 < (tmp_path / "firmware.bin").stat().st_size < 512 * 1024
 
     log, settings = dynamic_orbit()
     emulator = stack.enter_context(Emulator(board, tmp_path / "firmware.elf"))

@@ -132,12 +132,13 @@ def _references(flight, sky):
 
 def _for_photodiodes(flight, sky):
     sun, is_lit = sky.sun(flight.seconds)
+    strength = sky.sun_strength(flight.seconds)[:, None]
     shares = [
         (flight.log.series[f"{name}_light"] - own.offset) / own.full_scale
         for name, own in flight.scenario.photodiode.items()
     ]
     return {
-        "light": np.where(is_lit[:, None], np.hstack(shares), np.nan),
+        "light": np.where(is_lit[:, None], np.hstack(shares) / strength, np.nan),
         "to_sun": sun,
         "up": sky.position(flight.seconds) / flight.scenario.orbit.radius,
     }

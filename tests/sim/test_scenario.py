@@ -70,7 +70,7 @@ def test_a_quantity_may_carry_its_unit():
         ({"body": BODY, "vector": {"wheels": {}}}, "named wheels"),
         ({"body": BODY, "vector": {"dipole": {}}}, "named dipole"),
         ({"body": BODY, "fault": [{"kind": "jump", "sensor": "wheels"}]}, "must name a sensor"),
-        ({"gyro": {"enabled": False}, "vector": {}}, "needs a vector or a tracker"),
+        ({"gyro": {"enabled": False}, "vector": {}}, "needs another sensor"),
         ({"gyro": {"enabled": False}, "fault": [{"kind": "zero", "sensor": "gyro"}]}, "a sensor"),
         ({"body": {}}, "body.inertia is missing"),
         ({"body": {"inertia": np.diag([1, 1, 3])}}, "the triangle inequality"),

@@ -81,7 +81,7 @@ typedef struct {
 
 typedef struct {
     attiq_vec3 normal;            /* in body axes, of about unit length; zero if there is none */
-    attiq_real full_scale;        /* by how much the Sun along its normal raises its reading */
+    attiq_real full_scale;        /* what the Sun along its normal adds to its reading, at 1 AU */
     attiq_real offset;            /* its reading in the dark */
     attiq_real sigma;             /* of its noise, as a share of full_scale */
     attiq_real field_of_view;     /* rad from the normal; zero for all of its hemisphere */

@@ -20,8 +20,8 @@ def log_of_arrays(
     vectors: Vectors | None,
     trackers: Mapping[str, ArrayLike] | None,
     valid: Mapping[str, ArrayLike] | None,
-    sigmas: Mapping[str, ArrayLike] | None,
-    photodiodes: Mapping[str, ArrayLike] | None,
+    sigmas: Mapping[str, ArrayLike] | None = None,
+    photodiodes: Mapping[str, ArrayLike] | None = None,
 ) -> Log:
     """`plain` holds the series that have an argument of their own, by their key in a log."""
     stamps = nanoseconds(time)

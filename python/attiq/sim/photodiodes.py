@@ -25,7 +25,8 @@ class PhotodiodeModel:
         sun, share = world.sky.sunlight(seconds)
         cosine = np.sum(normal * sun, axis=1)
         light = share * cosine * (cosine > edge) + world.earthshine.on_face(seconds, normal, edge)
-        return Samples(time, self._random.normal(self._gain * light, self._sensor.sigma)[:, None])
+        light *= self._gain * world.sky.sun_strength(seconds)
+        return Samples(time, self._random.normal(light, self._sensor.sigma)[:, None])
 
     def in_its_unit(self, samples: Samples) -> Samples:
         samples.values = self._sensor.offset + self._sensor.full_scale * samples.values

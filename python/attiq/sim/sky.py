@@ -88,6 +88,10 @@ class Sky:
         radii = self.above_limb(direction, position) * lengths(to_sun) / SUN_RADIUS
         return direction, np.clip((radii + 1) / 2, 0, 1)
 
+    def sun_strength(self, seconds: Floats) -> Floats:
+        """Of its light, as a share of that at one astronomical unit."""
+        return (erfa.DAU / lengths(_through_spline(self._apparent_sun, seconds, SUN_STEP))) ** 2
+
     def above_limb(self, directions: Floats, position: Floats) -> Floats:
         """The angle from the edge of a spherical Earth up to each direction."""
         from_nadir = np.arccos(np.clip(-np.sum(directions * unit(position), axis=1), -1, 1))

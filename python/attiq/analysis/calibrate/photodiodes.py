@@ -1,10 +1,12 @@
 """The photodiodes' normals and scales, against the attitude that the other sensors give."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import erfa
 import numpy as np
 
 from attiq.analysis.calibrate.parameter import Parameter
@@ -12,11 +14,11 @@ from attiq.analysis.fitting.given import rounded
 from attiq.analysis.fitting.photodiode import Exposures, Response, fit_response
 from attiq.analysis.fitting.recording import Recording
 from attiq.analysis.fitting.wording import degrees
-from attiq.core.arrays import Floats, Mask
+from attiq.core.arrays import Floats, Mask, Nanoseconds
 from attiq.core.codes import Mode
 from attiq.core.result import Result
 from attiq.core.rotations import inverse, lengths, rotate, unit
-from attiq.core.time import EARLIEST
+from attiq.core.time import EARLIEST, julian_dates
 from attiq.engines import make_engine
 from attiq.engines.bridging import find_places
 from attiq.log import Log
@@ -64,13 +66,22 @@ class _Sky:
         self._sun = rotate(to_body, light.direction) * light.fraction[:, None]
         self._down = rotate(to_body, -unit(position))
         self._limb = np.minimum(EARTH_RADIUS / lengths(position), 1)
+        self._strength = _sun_strength(log.time + setup.utc_offset)
 
     def exposures(self, log: Log, name: str) -> Exposures:
         reading, valid = log.series[f"{name}_light"][:, 0], log.series.get(f"{name}_valid")
         is_usable = self.rows & np.isfinite(reading) & (valid is None or valid[:, 0] != 0)
         rows = np.flatnonzero(is_usable)
-        every = Exposures(log.seconds, reading, self._sun, self._down, self._limb)
+        every = Exposures(log.seconds, reading, self._sun, self._down, self._limb, self._strength)
         return every[rows[:: len(rows) // MOST_SAMPLES + 1]]
+
+
+def _sun_strength(utc: Nanoseconds) -> Floats:
+    days = np.add(*julian_dates(utc))
+    nodes = np.unique(np.round(days))
+    with warnings.catch_warnings(action="ignore", category=erfa.ErfaWarning):  # after 2100
+        earth, _ = erfa.epv00(nodes, 0.0)
+    return np.asarray(np.interp(days, nodes, lengths(earth["p"])) ** -2)
 
 
 def _settled(result: Result) -> Mask:

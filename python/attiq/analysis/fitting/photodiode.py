@@ -39,6 +39,8 @@ class Exposures:
     down: Floats
     limb: Floats
     """The sine of the Earth's angular radius."""
+    strength: Floats
+    """Of the sunlight, as a share of that at one astronomical unit."""
 
     def __getitem__(self, rows: Mask | NDArray[np.intp]) -> Self:
         return type(self)(*(getattr(self, member.name)[rows] for member in fields(self)))
@@ -104,7 +106,7 @@ class _Fit:
         scale, normal = np.linalg.norm(x[RESPONSE]), unit(x[RESPONSE])
         cosine = self._seen.sun @ normal
         light = cosine * (cosine > edge) + x[REFLECTED] * self._seen.earthshine(normal, edge)
-        return np.asarray(self._shares - x[OFFSET] - scale * light)
+        return np.asarray(self._shares - x[OFFSET] - scale * self._seen.strength * light)
 
     def _priors(self, x: Floats) -> Floats:
         turn = np.empty(0) if self._drawn is None else unit(x[RESPONSE]) - self._drawn

@@ -66,6 +66,11 @@ def geocentric_sun(real: RealType, utc: int) -> Vec3:
     return vec3_flush(vec3_unit(apparent_sun(real, utc)))
 
 
+def sun_dimming(real: RealType, utc: int) -> Real:
+    unit = real(ASTRONOMICAL_UNIT)
+    return vec3_square(apparent_sun(real, utc)) / (unit * unit)
+
+
 def stretched(v: Vec3) -> Vec3:
     return Vec3(v.x, v.y, v.z * EQUATORIAL_OVER_POLAR)
 

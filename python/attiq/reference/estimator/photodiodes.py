@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from attiq.core.codes import Cause, Status
 from attiq.core.fields import real_screened
-from attiq.core.types import Real
+from attiq.core.types import Real, RealType
 from attiq.reference.environment.daylight import Daylight, TimeOfDay, find_daylight
+from attiq.reference.environment.sun import sun_dimming
 from attiq.reference.estimator.blocks import qkf_of
 from attiq.reference.estimator.learning import block_variance
 from attiq.reference.estimator.samples import Scan
@@ -97,9 +98,16 @@ def set_scene(estimator: Estimator, time: int, sky: Daylight, since: Carry) -> S
     return Scene(estimator, sky, since, interval, block_variance(estimator, BLOCK_ALBEDO), mounting)
 
 
+def allow_for_distance(real: RealType, scan: LitScan, utc: int) -> None:
+    dimming = sun_dimming(real, utc)
+    for i, read in scan.usable.items():
+        scan.usable[i] = read._replace(share=real_flush(dimming * read.share))
+
+
 def take_scan(estimator: Estimator, given: Scan, scan: LitScan) -> None:
     settings = estimator.settings
     utc = utc_at(settings, time_between(settings.photodiodes.sensor.delay, given.time))
+    allow_for_distance(estimator.real, scan, utc)
     if isinstance(sky := find_daylight(utc, given.position), Status):
         refuse_impossible(estimator, scan, sky, is_night=False)
     elif isinstance(since := reach_scan(estimator, given, sky), Status):
