@@ -3,6 +3,8 @@
 #include "estimator/filtering.h"
 #include "estimator/unseen.h"
 #include "monitor/agility.h"
+#include "monitor/doubt.h"
+#include "monitor/sensors.h"
 
 /* A body's model gives way only to an outlier, and only once it has been shown to miss a torque. */
 static bool allow_manoeuvre(attiq_estimator *estimator, uint32_t sensor, const gated_sample *sample)
@@ -32,6 +34,9 @@ static void follow_agility(attiq_estimator *estimator, uint32_t sensor, const ga
     surprise found = attiq_surprise_of(&monitor->sensor[sensor].evidence, sample);
 #if ATTIQ_WITH_BODY
     if (estimator->carrier == BY_DYNAMICS) {
+        if (is_photodiode_array(sensor) && !attiq_rests_on_photodiodes(monitor)) {
+            return; /* their clouds would pass for a torque */
+        }
         if (!monitor->modes.is_fixed && !monitor->modes.was_trusted) {
             found = (surprise){found.gain, REAL(0), REAL(0), REAL(0)};
         }

@@ -300,6 +300,37 @@ static void a_draw_widens_sigma(uint32_t sensor, uint32_t other, double degrees_
     CHECK(error() < (3 * length_of(estimate().sigma)));
 }
 
+static void a_dispute_waits_for_a_sensor_that_has_gone_blind(void)
+{
+    start(TWO_TRACKERS);
+    faults[TRACKER].creep = vector_of(0, 0, 0.002 * DEGREE);
+    run(300, TWO_TRACKERS);
+    const double disputed = length_of(estimate().sigma);
+    run(300, BIT(TRACKER));
+    CHECK(length_of(estimate().sigma) > (0.5 * disputed));
+}
+
+static void a_drifting_gyro_beside_one_direction_widens_sigma(void)
+{
+    start(TWO_DIRECTIONS);
+    truth.bias = sum_of(truth.bias, vector_of(0.1 * DEGREE, 0, 0));
+    run(200, TWO_DIRECTIONS);
+    CHECK(gyro_health().use == ATTIQ_DOWN_WEIGHTED);
+    const double before = length_of(estimate().sigma);
+    run(20, BIT(FIRST));
+    CHECK(length_of(estimate().sigma) > (3 * before));
+}
+
+static void a_lone_direction_that_disagrees_starts_another_attempt(void)
+{
+    prepare();
+    CHECK(attiq_start(&estimator, &settings) == ATTIQ_OK);
+    run(200, BIT(FIRST));
+    truth.attitude = turned(truth.attitude, in_body(truth.attitude, vector_of(0, 8 * DEGREE, 0)));
+    run(100, BIT(FIRST));
+    CHECK(was_flagged(ATTIQ_FLAG_RESTARTED) && (estimate().mode == ATTIQ_ACQUIRING));
+}
+
 static void two_trackers_that_differ_from_the_start_still_track(void)
 {
     prepare();
@@ -443,6 +474,9 @@ int main(void)
     a_tracker_outranks_one_direction();
     a_draw_widens_sigma(FIRST, SECOND_AXIS, 0.05);
     a_draw_widens_sigma(TRACKER, OTHER_TRACKER, 0.002);
+    a_dispute_waits_for_a_sensor_that_has_gone_blind();
+    a_drifting_gyro_beside_one_direction_widens_sigma();
+    a_lone_direction_that_disagrees_starts_another_attempt();
     two_trackers_that_differ_from_the_start_still_track();
     a_sensor_that_returns_wrong_is_held_in_dispute();
     a_lone_tracker_that_jumps_is_doubted();

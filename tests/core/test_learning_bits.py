@@ -32,7 +32,7 @@ def assert_same_bits(log, c, model):
 
 
 def eventful_flight():
-    """An offset that is fitted, handed over and then steps; an upset; and a gap in the gyro."""
+    """An offset that is fitted, handed over and then steps; two upsets; and a gap in the gyro."""
     scenario = {
         "duration": 420,
         "orbit": SUNLIT,
@@ -45,7 +45,8 @@ def eventful_flight():
             {"kind": "wild", "sensor": "mag", "start": 4, "duration": 20, "fraction": 0.3},
             {"kind": "jump", "sensor": "mag", "start": 150},
             {"kind": "upset", "start": 220},
-            {"kind": "silent", "sensor": "gyro", "start": 360, "duration": 20},
+            {"kind": "upset", "start": 330},
+            {"kind": "silent", "sensor": "gyro", "start": 380, "duration": 20},
         ],
         "settings": {"vector": {"mag": {"offset_walk": 1e-3}}},
     }

@@ -14,8 +14,9 @@ from attiq.reference.monitor.agility import (
     find_manoeuvre,
     surprise_of,
 )
+from attiq.reference.monitor.doubt import rests_on_photodiodes
 from attiq.reference.monitor.evidence import GatedSample
-from attiq.reference.monitor.sensors import is_absent, is_trusted
+from attiq.reference.monitor.sensors import PHOTODIODE_ARRAY, is_absent, is_trusted
 from attiq.reference.motion.motion import BY_DYNAMICS, BY_NO_MODEL
 from attiq.reference.motion.wander import Passage, add_wander
 from attiq.reference.state import Estimator
@@ -41,6 +42,8 @@ def follow_agility(estimator: Estimator, sensor: int, sample: GatedSample) -> No
         estimator.real(LEAST_WANDER),
     )
     if estimator.carrier == BY_DYNAMICS:
+        if sensor == PHOTODIODE_ARRAY and not rests_on_photodiodes(monitor):
+            return
         least = least_wander(estimator)
         if not monitor.modes.is_fixed and not monitor.modes.was_trusted:
             found = Surprise(found.gain, zero, zero, zero)

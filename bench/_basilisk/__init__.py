@@ -1,0 +1,1 @@
+"""Flights in Basilisk, which only `./dev bench basilisk` and `./dev basilisk` install."""
