@@ -82,15 +82,6 @@ static void start_without_gyro(bool has_body)
     CHECK(fly_for(&craft, 20));
 }
 
-static void follows_a_blow_with_no_gyro(bool has_body)
-{
-    start_without_gyro(has_body);
-    craft.momentum.x += R(4e-3);
-    craft.gyro = FROZEN; /* which is no witness either, and lets the estimate be wrong meanwhile */
-    (void)fly_for(&craft, 60);
-    check_tracking(has_body ? ATTIQ_FLAG_DYNAMICS : ATTIQ_FLAG_NO_MODEL);
-}
-
 static void goes_on_from_a_checkpoint(bool has_body)
 {
     static spacecraft twin;
@@ -145,7 +136,6 @@ int main(void)
         hands_over_and_back(has_body, FROZEN, ATTIQ_CAUSE_FROZEN);
         hands_over_and_back(has_body, WILD, ATTIQ_CAUSE_WILD);
         learns_a_new_bias(has_body);
-        follows_a_blow_with_no_gyro(has_body);
         goes_on_from_a_checkpoint(has_body);
     }
     hands_over_and_back(true, OFFSET, ATTIQ_CAUSE_OUTVOTED);

@@ -221,6 +221,18 @@ static void only_sensors_that_exist_have_a_health(void)
     CHECK(attiq_get_tracker_health(&estimator, ATTIQ_TRACKERS, &health) == ATTIQ_UNSUPPORTED);
 }
 
+static void a_samples_own_sigma_excuses_it(void)
+{
+    start(TWO_DIRECTIONS | BIT(TRACKER));
+    attiq_tracker_sample sample = sense_tracker(&truth, &settings.tracker[0]);
+    sample.measured = turned(sample.measured, skew_turn(5));
+    CHECK(attiq_add_tracker_with_sigma(&estimator, 0U, &sample, -1) == ATTIQ_BAD_VALUE);
+    CHECK(attiq_add_tracker_with_sigma(&estimator, 0U, &sample, R(0.1)) == ATTIQ_OK);
+    CHECK(error() < (0.5 * DEGREE));
+    run(10, TWO_DIRECTIONS | BIT(TRACKER));
+    CHECK(are_used(TWO_DIRECTIONS | BIT(TRACKER)));
+}
+
 static void a_noisy_sensor_is_down_weighted(void)
 {
     start(THREE_DIRECTIONS);
@@ -310,12 +322,12 @@ static void a_dispute_waits_for_a_sensor_that_has_gone_blind(void)
     CHECK(length_of(estimate().sigma) > (0.5 * disputed));
 }
 
-static void a_drifting_gyro_beside_one_direction_widens_sigma(void)
+static void a_blamed_gyro_beside_one_direction_widens_sigma(void)
 {
     start(TWO_DIRECTIONS);
-    truth.bias = sum_of(truth.bias, vector_of(0.1 * DEGREE, 0, 0));
-    run(200, TWO_DIRECTIONS);
-    CHECK(gyro_health().use == ATTIQ_DOWN_WEIGHTED);
+    truth.bias = sum_of(truth.bias, skew_turn(0.3));
+    run(100, TWO_DIRECTIONS);
+    CHECK(was_flagged(ATTIQ_FLAG_GYRO_FAILING));
     const double before = length_of(estimate().sigma);
     run(20, BIT(FIRST));
     CHECK(length_of(estimate().sigma) > (3 * before));
@@ -460,6 +472,7 @@ static void a_measurement_cannot_drag_the_clock(attiq_time lead)
 int main(void)
 {
     only_sensors_that_exist_have_a_health();
+    a_samples_own_sigma_excuses_it();
     a_noisy_sensor_is_down_weighted();
     a_wild_sensor_is_dropped(FIRST, BIT(TRACKER));
     a_wild_sensor_is_dropped(TRACKER, TWO_DIRECTIONS);
@@ -475,7 +488,7 @@ int main(void)
     a_draw_widens_sigma(FIRST, SECOND_AXIS, 0.05);
     a_draw_widens_sigma(TRACKER, OTHER_TRACKER, 0.002);
     a_dispute_waits_for_a_sensor_that_has_gone_blind();
-    a_drifting_gyro_beside_one_direction_widens_sigma();
+    a_blamed_gyro_beside_one_direction_widens_sigma();
     a_lone_direction_that_disagrees_starts_another_attempt();
     two_trackers_that_differ_from_the_start_still_track();
     a_sensor_that_returns_wrong_is_held_in_dispute();

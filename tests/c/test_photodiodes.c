@@ -11,7 +11,8 @@ typedef enum {
     PEGGED,
     STUCK,
     TOO_BRIGHT,
-    NOISY
+    NOISY,
+    LIFTED
 } condition;
 
 static attiq_settings settings;
@@ -22,7 +23,7 @@ static bool has_direction;
 
 static attiq_real spoiled(attiq_real reading)
 {
-    const double values[] = {reading, 0, 3, 0.6, 1.4 * reading, reading + random_vector(0.08).x};
+    const double values[] = {reading, 0, 3, 0.6, 1.4 * reading, reading + random_vector(0.08).x, reading + 0.5};
     return R(values[first_diode]);
 }
 
@@ -103,6 +104,26 @@ static void finds_the_sun_again_after_an_upset(void)
     check_tracking(200U);
 }
 
+/* No other photodiode can say whether it or the estimate is wrong. */
+static double sigma_after_a_lone_one_leaps(attiq_rank rank)
+{
+    prepare();
+    attiq_default_settings(&settings);
+    settings.utc_offset = MARCH_2026;
+    fit_photodiodes(&settings, 1U);
+    settings.photodiodes.sensor.rank = rank;
+    settings.has_initial_attitude = true;
+    settings.initial.quaternion = truth.attitude;
+    settings.initial.sigma = R(0.005);
+    settings.initial.bias_sigma = vector_of(1e-6, 1e-6, 1e-6);
+    truth.bias = vector_of(0, 0, 0);
+    first_diode = LIFTED;
+    CHECK(attiq_start(&estimator, &settings) == ATTIQ_OK);
+    const attiq_estimate estimate = fly_for(5U);
+    CHECK(health_of(0U).use == ATTIQ_DROPPED);
+    return length_of(estimate.sigma);
+}
+
 static void never_trusts_the_turn_about_the_sun(void)
 {
     prepare();
@@ -167,6 +188,8 @@ int main(void)
     finds_and_forgives(TOO_BRIGHT, ATTIQ_DROPPED);
     finds_and_forgives(NOISY, ATTIQ_DOWN_WEIGHTED);
     finds_the_sun_again_after_an_upset();
+    CHECK(sigma_after_a_lone_one_leaps(ATTIQ_RANK_USUAL) >
+          (3 * sigma_after_a_lone_one_leaps(ATTIQ_RANK_LOW)));
     never_trusts_the_turn_about_the_sun();
     names_the_reason_for_a_refusal();
     travels_in_a_blob();
