@@ -57,7 +57,9 @@ def replay(flight: Flight, process_noise: tuple[float, float], *, is_calibrated:
     gyro = messaging.AccDataMsg().write(messaging.AccDataMsgPayload())
     wheels = messaging.RWSpeedMsg()
     inertia = np.ravel(SETTINGS["body"]["inertia"]).tolist()
-    vehicle = messaging.VehicleConfigMsg().write(messaging.VehicleConfigMsgPayload(ISCPntB_B=inertia))
+    vehicle = messaging.VehicleConfigMsg().write(
+        messaging.VehicleConfigMsgPayload(ISCPntB_B=inertia)
+    )
     ukf.STDatasStruct.STMessages[0].stInMsg.subscribeTo(tracker)
     ukf.gyrBuffInMsg.subscribeTo(gyro)
     ukf.rwSpeedsInMsg.subscribeTo(wheels)

@@ -57,7 +57,8 @@ void attiq_strike(attiq_photodiode_watch *watch, attiq_cause cause, attiq_real e
 bool attiq_judge_photodiode(attiq_photodiode_watch *watch, const gated_reading *reading,
                             bool is_refuted);
 
-/* Whether one has lately had the Sun where the estimate has it, and none has spoken against that. */
+/* Whether one has lately had the Sun where the estimate has it, and none has spoken against that.
+ */
 #define attiq_light_bears_out ATTIQ_NAME(light_bears_out)
 bool attiq_light_bears_out(const attiq_light *light, attiq_time now);
 

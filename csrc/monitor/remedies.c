@@ -166,7 +166,8 @@ static void mend_estimate(const hearing *court)
     const bool is_confirmed =
         fix_attitude(court->votes.supporters | court->votes.bystanders | sensor_bit(heard->sensor));
     const bool is_wrong_lock = !is_confirmed && !monitor->modes.is_fixed &&
-                               !monitor->modes.was_trusted && !has_company(monitor, heard->sensor) && !heard->is_borne_out;
+                               !monitor->modes.was_trusted &&
+                               !has_company(monitor, heard->sensor) && !heard->is_borne_out;
     blame_motion(court, duration);
     widen(court->needed, heard->found.turn, duration);
     if (is_wrong_lock || !heard->can_widen) {

@@ -89,7 +89,8 @@ static sloped sunshine(photodiode_model *model, attiq_real cosine, attiq_real si
 
 /* A dim reading cannot show on which side of its horizon the Sun is. A slope that hung on that
  * would make the estimate sure of whichever side it took. */
-static void soften_grazing(photodiode_model *model, attiq_real cosine, attiq_real sigma, sloped *sun)
+static void soften_grazing(photodiode_model *model, attiq_real cosine, attiq_real sigma,
+                           sloped *sun)
 {
     const attiq_real radius = (ROUNDING_SIGMAS * sigma) + real_sqrt(SURELY_SUNLIT * model->unsure);
     const attiq_real slope = rounded_ramp(cosine, radius).slope;

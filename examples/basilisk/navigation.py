@@ -23,7 +23,9 @@ class AttiqNavigation(sysModel.SysModel):
     are their names for the coarse Sun sensors, in the constellation's order.
     """
 
-    def __init__(self, epoch: np.datetime64, settings: Any, photodiodes: Sequence[str] = ()) -> None:
+    def __init__(
+        self, epoch: np.datetime64, settings: Any, photodiodes: Sequence[str] = ()
+    ) -> None:
         super().__init__()
         self.ModelTag = "attiq"
         self.imuInMsg = messaging.IMUSensorMsgReader()

@@ -23,7 +23,8 @@ static bool has_direction;
 
 static attiq_real spoiled(attiq_real reading)
 {
-    const double values[] = {reading, 0, 3, 0.6, 1.4 * reading, reading + random_vector(0.08).x, reading + 0.5};
+    const double values[] = {
+        reading, 0, 3, 0.6, 1.4 * reading, reading + random_vector(0.08).x, reading + 0.5};
     return R(values[first_diode]);
 }
 

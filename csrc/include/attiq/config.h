@@ -63,7 +63,7 @@
 #endif
 
 /* Engines with the same numerics version give the same bits. */
-#define ATTIQ_NUMERICS_VERSION 2
+#define ATTIQ_NUMERICS_VERSION 3
 
 /* Link names carry the precision, so that a mix-up fails to link. */
 #if ATTIQ_PRECISION == 32

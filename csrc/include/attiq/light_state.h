@@ -22,7 +22,7 @@ typedef struct {
 
 typedef struct {
     attiq_time stamp;    /* of the latest scan */
-    attiq_time sighted; /* the latest in which a photodiode had the Sun where it was expected */
+    attiq_time sighted;  /* the latest in which a photodiode had the Sun where it was expected */
     attiq_vec3 down;     /* at that scan */
     attiq_vec3 clouds;   /* see sensors/photodiode.h */
     attiq_quat mounting; /* turns all the stated normals into the true ones */

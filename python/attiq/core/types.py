@@ -8,7 +8,7 @@ import numpy as np
 Real: TypeAlias = np.floating[Any]
 RealType: TypeAlias = type[np.floating[Any]]
 
-NUMERICS_VERSION = 2
+NUMERICS_VERSION = 3
 PRECISIONS: dict[str, RealType] = {"f32": np.float32, "f64": np.float64}
 
 VECTORS = 6

@@ -182,7 +182,9 @@ def fuse_reading(seen: Scene, read: Photocurrent) -> Status:
     if is_outlier and may_blame(estimator.monitor, model.innovation):
         return Status.OUTLIER
     if not model.is_undecided and not is_stale(watch) and not is_in_dispute(estimator):
-        model.lasting += HIDDEN_BIAS * watch.lasting if may_blame(estimator.monitor, watch.mean) else 0
+        model.lasting += (
+            HIDDEN_BIAS * watch.lasting if may_blame(estimator.monitor, watch.mean) else 0
+        )
         fuse_row(estimator, observe_photodiode(seen, model), is_outlier)
     return Status.OK
 
