@@ -71,10 +71,10 @@ static void any_call(void)
         (void)attiq_add_gyro(&estimator, vector.time, vector.measured);
         break;
     case 1:
-        (void)attiq_add_vector(&estimator, sensor, &vector);
+        (void)attiq_add_vector_with_sigma(&estimator, sensor, &vector, tracker.measured.w);
         break;
     case 2:
-        (void)attiq_add_tracker(&estimator, sensor, &tracker);
+        (void)attiq_add_tracker_with_sigma(&estimator, sensor, &tracker, vector.measured.x);
         break;
     case 3:
         (void)attiq_add_time(&estimator, vector.time);
@@ -116,6 +116,7 @@ static void any_call(void)
     action(estimator.monitor.modes.is_newly_lost);                                                 \
     for (int i = 0; i < ATTIQ_SENSORS; i++) {                                                      \
         action(estimator.monitor.repetition[i].frozen);                                            \
+        action(estimator.monitor.repetition[i].has_sigmas);                                        \
         action(estimator.monitor.repetition[i].has_moved);                                         \
         action(estimator.monitor.sensor[i].evidence.has_returned);                                 \
         action(estimator.monitor.sensor[i].standing.is_dropped);                                   \

@@ -17,7 +17,8 @@ from attiq.engines import Wanted, make_engine
 from attiq.engines.calibration import upload_settings
 from attiq.engines.compare import Mismatch, first_mismatch
 from attiq.log import Log
-from attiq.orbit import Epoch, TleSource, Whereabouts
+from attiq.orbit import Epoch, Whereabouts
+from attiq.orbit.published import TleSource
 from attiq.settings import Settings, SettingsSource, load_settings
 from attiq.setup import Setup, plan
 

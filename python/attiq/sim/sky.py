@@ -90,7 +90,8 @@ class Sky:
 
     def sun_strength(self, seconds: Floats) -> Floats:
         """Of its light, as a share of that at one astronomical unit."""
-        return (erfa.DAU / lengths(_through_spline(self._apparent_sun, seconds, SUN_STEP))) ** 2
+        distance = lengths(_through_spline(self._apparent_sun, seconds, SUN_STEP))
+        return np.asarray((erfa.DAU / distance) ** 2)
 
     def above_limb(self, directions: Floats, position: Floats) -> Floats:
         """The angle from the edge of a spherical Earth up to each direction."""

@@ -18,7 +18,8 @@ from attiq.analysis.fitting.limits import better_range, gap_acceleration
 from attiq.analysis.fitting.recording import load
 from attiq.core.errors import InputError
 from attiq.log import Log
-from attiq.orbit import Tle, TleSource
+from attiq.orbit import Tle
+from attiq.orbit.published import TleSource
 from attiq.settings import Settings, SettingsSource, load_settings
 from attiq.settings.start import without_start
 

@@ -19,7 +19,8 @@ from attiq.analysis.check.trial import Trial
 from attiq.analysis.fitting.recording import Recording
 from attiq.core.errors import InputError
 from attiq.log import Log
-from attiq.orbit import Tle, TleSource
+from attiq.orbit import Tle
+from attiq.orbit.published import TleSource
 from attiq.settings import Settings, SettingsSource, load_settings
 
 _SAME_UNIT = 1.35

@@ -1,0 +1,1 @@
+"""attiq in Basilisk's closed loop. docs/basilisk.md describes the flight."""
