@@ -141,14 +141,17 @@ static void heed_dispute(attiq_estimator *estimator, const gated_reading *readin
     }
 }
 
-/* Those that are not `excused` answer for their own readings. */
+/* Those that are not `excused` answer for their own readings. An estimate that is not yet trusted
+ * may have wronged a face that never gets much sunlight, so any will then speak for it. */
 static void judge_each(attiq_estimator *estimator, const lit_scan *scan,
                        const photodiode_model *models, uint32_t excused, bool is_vouched_for)
 {
+    const bool is_acquiring = !is_trusted(&estimator->monitor);
     for (uint32_t i = 0U; i < PHOTODIODES; i++) {
         if (has_photodiode(scan->usable, i) && !models[i].is_undecided) {
             attiq_photodiode_watch *const watch = &estimator->light.watch[i];
-            const gated_reading reading = gate_reading(scan, i, &models[i]);
+            gated_reading reading = gate_reading(scan, i, &models[i]);
+            reading.is_sunlit = reading.is_sunlit || (is_acquiring && is_bright(&models[i]));
             report_reading(estimator, i, &reading);
             attiq_note_photodiode_noise(watch, &reading);
             if (!has_photodiode(excused, i) &&

@@ -91,6 +91,22 @@ def test_a_broken_one_is_dropped_and_no_other(kind, cause):
     assert not trace.misleading.any()
 
 
+@pytest.mark.parametrize(("date", "strength"), [("2026-01-03", 1.034), ("2026-07-06", 0.967)])
+def test_a_full_scale_holds_all_year(date, strength):
+    orbit = {"epoch": date, "inclination": "90 deg", "node": "10 deg"}
+    flight = simulate(PLAIN | {"orbit": orbit, "environment": {"albedo": [0, 0]}})
+    light = np.hstack([flight.log.series[f"{name}_light"] for name in FACES])
+    assert np.median(np.linalg.norm(light, axis=1)) == pytest.approx(strength, abs=0.003)
+    result = attiq.estimate_log(flight.log, settings=flight.settings, details=True)
+    assert not (result.flags[300:] & Flag.PHOTODIODES).any()
+
+
+def test_simulate_counts_their_samples(cli, tmp_path):
+    scenario = tmp_path / "scenario.toml"
+    scenario.write_text("duration = 9\n[photodiode.px]\nnormal = [1, 0, 0]\n")
+    assert "10 px" in cli("simulate", scenario, "-o", tmp_path / "log.csv").err
+
+
 def test_the_albedo_is_learnt():
     flight = simulate(
         PLAIN

@@ -199,7 +199,14 @@ class Ekf:
         filled = {name: np.where(present[:, 0], samples[name], 1.0) for name in sensor.needs}
         innovation, h, noise = sensor.compare(self.state, filled)
         hp = h @ self.covariance
-        whiten = np.linalg.inv(np.linalg.cholesky(hp @ transposed(h) + noise)) * present
+        spread = hp @ transposed(h) + noise
+        try:
+            whiten = np.linalg.inv(np.linalg.cholesky(spread)) * present
+        except np.linalg.LinAlgError:
+            least = np.linalg.eigvalsh(np.nan_to_num(spread))[:, 0]
+            self._set_aside(least <= max(least.min(), 0))
+            self.update(sensor, samples)
+            return
         root = whiten @ hp
         gain = np.ascontiguousarray(transposed(root))
         self.covariance -= gain @ root

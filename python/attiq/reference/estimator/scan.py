@@ -141,10 +141,12 @@ def heed_dispute(estimator: Estimator, reading: GatedReading) -> None:
 def judge_each(
     seen: Scene, scan: LitScan, models: Models, excused: set[int], is_vouched_for: bool
 ) -> None:
-    estimator = seen.estimator
+    estimator, is_acquiring = seen.estimator, not is_trusted(seen.estimator.monitor)
     for i, model in models.items():
         if not model.is_undecided:
             watch, reading = estimator.light.watch[i], gate_reading(seen, scan.usable[i], model)
+            if is_acquiring and is_bright(model):
+                reading = reading._replace(is_sunlit=True)
             report_reading(estimator, i, reading)
             note_photodiode_noise(watch, reading)
             if i not in excused and judge_photodiode(watch, reading, is_vouched_for):
