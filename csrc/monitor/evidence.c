@@ -132,7 +132,8 @@ static void note_outlier(attiq_monitor *monitor, uint32_t sensor, const gated_sa
             return;
         }
         evidence->erratic = (uint8_t)count_up(evidence->erratic, MOST_ERRATIC);
-        if (sample->should_be_white && (evidence->erratic > 1U) && (step < GROSS_SQUARE)) {
+        if (sample->should_be_white && (evidence->erratic > 1U) && (step < GROSS_SQUARE) &&
+            !is_wild(evidence)) {
             set_scatter(evidence, ERRATIC_GROWTH * (evidence->excess + REAL(1)));
         }
     }

@@ -278,7 +278,8 @@ record_preview attiq_record_preview(const uint8_t *bytes, size_t length)
 
 attiq_status attiq_record_check(const record_layout *layout, const uint8_t *bytes, size_t length)
 {
-    if ((length < (HEADER_SIZE + CRC_SIZE)) || (attiq_record_leading(layout, bytes, length) != length) ||
+    if ((length < (HEADER_SIZE + CRC_SIZE)) ||
+        (attiq_record_leading(layout, bytes, length) != length) ||
         (decode(&bytes[length - CRC_SIZE], CRC_SIZE) !=
          attiq_crc32(0U, bytes, length - CRC_SIZE))) {
         return ATTIQ_CORRUPT;

@@ -6,7 +6,9 @@
 
 attiq_real arbitrary_real(void)
 {
-    static const attiq_real edges[] = {0, 1, R(0.5), R(1e-9), R(1e-45), FLT_MIN, R(1e-19), R(1e-12), R(1e12), R(1e4), R(1e19), R(1e3), FLT_MAX, R(1e6), INFINITY, NAN};
+    static const attiq_real edges[] = {0,        1,        R(0.5),   R(1e-9), R(1e-45), FLT_MIN,
+                                       R(1e-19), R(1e-12), R(1e12),  R(1e4),  R(1e19),  R(1e3),
+                                       FLT_MAX,  R(1e6),   INFINITY, NAN};
     const double sign = chance(0.3) ? -1 : 1;
     const uint64_t bits = random_bits();
     attiq_real value;

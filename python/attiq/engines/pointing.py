@@ -34,7 +34,10 @@ class NativeCalls:
         )
         zero = self._c.real(0)
         vector = Vec3(zero, zero, zero)
-        motion = "attiq_pointing", Pointing(Quat(*vector, zero), vector, vector, vector, 0, 0, False)
+        motion = (
+            "attiq_pointing",
+            Pointing(Quat(*vector, zero), vector, vector, vector, 0, 0, False),
+        )
         self._results: dict[str, tuple[str, Any]] = {
             "pointing": motion,
             "in_orbit_frame": motion,

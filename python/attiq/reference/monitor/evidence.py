@@ -148,7 +148,8 @@ def note_outlier(monitor: Monitor, sensor: int, sample: GatedSample, turn_step: 
             evidence.streak = count_up(evidence.streak, YOUNG_STREAK)
             return
         evidence.erratic = count_up(evidence.erratic, MOST_ERRATIC)
-        if sample.should_be_white and evidence.erratic > 1 and step < GROSS_SQUARE:
+        is_noise = evidence.erratic > 1 and step < GROSS_SQUARE and not is_wild(evidence)
+        if sample.should_be_white and is_noise:
             set_scatter(evidence, ERRATIC_GROWTH * (evidence.excess + 1))
     usual = (sample.predicted + sample.noise) + corrected_within(monitor, state.age)
     evidence.has_returned = is_absent(state)
