@@ -174,6 +174,11 @@ def test_a_column_is_a_sigma_only_for_a_sensor_that_takes_one(tmp_path, name, co
     assert any("pixels" in line for line in reading.warnings) == ("pixels" in name)
 
 
+def test_a_sigma_goes_with_a_tracker_whose_name_has_a_capital(tmp_path):
+    log, _ = read(tmp_path, "Star Qx,Star Qy,Star Qz,Star Qw,Star Sigma", "0,0,0.00{t},1,{t}")
+    assert set(log.series) == {"gyro", "Star_q", "Star_sigma"}
+
+
 def test_a_direction_with_such_a_name_stays_one(tmp_path):
     axes = ",".join(f"star_sigma{ref}_{axis}" for ref in ("", "_ref") for axis in "xyz")
     log, _ = read(tmp_path, f"{STAR},{axes}", "0,0,0.00{t},1,1,0,0.00{t},1,0,0")

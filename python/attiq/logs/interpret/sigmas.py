@@ -19,7 +19,8 @@ def choose_sigmas(selection: Selection, groups: dict[str, Group]) -> None:
     widths = {name: len(own.places) for name, own in selection.choices.items() if own.native}
     sensors = (*vector_names(widths), *tracker_names(widths), *photodiode_names(widths))
     for series in (f"{name}_sigma" for name in sensors):
-        places, entry = tuple(groups.get(series, {}).get("", ())), selection.entry(series)
+        group = groups.get(series) or groups.get(series.lower(), {})
+        places, entry = tuple(group.get("", ())), selection.entry(series)
         if not places or not entry.wanted:
             continue
         written = distinct(names.split_unit(selection.table.names[i])[1] for i in places)
