@@ -76,9 +76,10 @@ def member_names(ffi, kind, path=""):
 def test_the_table_leaves_out_only_what_the_settings_give(flight):
     ffi = native.module("f32").ffi
     learning = load_settings(BODY | {"photodiode": {"px": {"normal": [1, 0, 0]}}})
-    estimator = make_engine("reference", plan(flight.log.widths, learning)).runner.estimator
+    series = {**flight.log.widths, "px_light": 1}
+    estimator = make_engine("reference", plan(series, learning)).runner.estimator
     stored = {
-        "." + re.sub(r"\[\d\]|\.turn$|_state|(?<=standby)\.factor", "", name)
+        "." + re.sub(r"\[\d\]|\.turn$|_state|(?<=standby)\.factor|^photodiodes\[0\]\.", "", name)
         for name, _, _ in members(checkpoint_of(estimator))
     }
     missing = {

@@ -9,6 +9,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 import tracemalloc
 from itertools import groupby
@@ -296,6 +297,18 @@ def test_another_scenarios_runs_are_neither_used_nor_lost(cli, scenario_file):
     assert cli(*command, "--set", "duration=100", "--fresh").status == 0
 
 
+def test_an_error_that_ctrl_c_causes_is_still_an_interrupt(cli, scenario_file, monkeypatch):
+    def interrupted(*_):
+        try:
+            raise KeyboardInterrupt
+        finally:
+            threading.RLock().release()
+
+    monkeypatch.setattr("attiq.sim.campaign.running.on_this_machine", interrupted)
+    finished = cli("campaign", scenario_file, "-o", "out", "--workers", "1")
+    assert (finished.status, "stopped after 0" in finished.err) == (130, True)
+
+
 def test_ctrl_c_stops_it_cleanly_and_it_goes_on_from_there(cli, scenario_file):
     arguments = ["campaign", scenario_file, "-o", "out", "--filter", "qkf"]
     # A test run in the background inherits an ignored SIGINT.
@@ -310,7 +323,7 @@ def test_ctrl_c_stops_it_cleanly_and_it_goes_on_from_there(cli, scenario_file):
             time.sleep(0.05)
         os.killpg(process.pid, signal.SIGINT)
         message = process.communicate()[1]
-    assert (process.returncode, "Traceback" in message) == (130, False)
+    assert (process.returncode, "Traceback" in message) == (130, False), message
     assert "the same command goes on" in message
 
     runs = len(journal.read_bytes().splitlines()) // 2 + 2

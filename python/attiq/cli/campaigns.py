@@ -110,9 +110,18 @@ def _recording(
         with _csv_rows(folder / "runs.csv") as write, progress_bar() as bar:
             task = bar.add_task("starting", total=total)
             yield watch
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Exception) as error:
+        if not _began_as_interrupt(error):
+            raise
         err.print(f"stopped after {done:,} of {total:,} runs; the same command goes on from there")
         raise typer.Exit(INTERRUPTED) from None
+
+
+def _began_as_interrupt(error: BaseException | None) -> bool:
+    """Ctrl-C inside a lock of the process pool can come out as another error."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _began_as_interrupt(error.__context__)
+    )
 
 
 @contextmanager
