@@ -2,21 +2,33 @@
 
 #include "estimator/filtering.h"
 #include "estimator/unseen.h"
+#include "monitor/doubt.h"
 #include "motion/gauge.h"
 #include "motion/wheels.h"
+#include "sensors/calibration.h"
 
 #if ATTIQ_WITH_BODY
-/* By a sensor that has been used, and whose own axes are not being learnt. */
-static bool axes_are_defined(const attiq_estimator *estimator)
+/* rad². A sensor with a wider prior leaves it to the inertia's to place the body's axes. */
+#define VAGUEST_AXES REAL(4e-4)
+
+static attiq_real prior_of(const attiq_estimator *estimator, uint32_t block)
 {
-    bool found = false;
+    return has_block(estimator->blocks, block) ? attiq_prior_variance(estimator->settings, block)
+                                               : REAL(0);
+}
+
+/* By the best sensor that has been used. Zero if its own axes are not being learnt. */
+static attiq_real variance_of_axes(const attiq_estimator *estimator)
+{
+    attiq_real least = VAGUEST_AXES;
     for (uint32_t i = 0U; i < SENSORS; i++) {
-        const uint32_t turning = block_bit(BLOCK_MOUNTING + i) |
-                                 ((i < (uint32_t)ATTIQ_VECTORS) ? block_bit(BLOCK_MATRIX + i) : 0U);
-        found = found || (((estimator->blocks & turning) == 0U) &&
-                          (estimator->monitor.sensor[i].report.accepted > 0U));
+        if (estimator->monitor.sensor[i].report.accepted > 0U) {
+            const attiq_real of_matrix =
+                (i < (uint32_t)ATTIQ_VECTORS) ? prior_of(estimator, BLOCK_MATRIX + i) : REAL(0);
+            least = real_min(prior_of(estimator, BLOCK_MOUNTING + i) + of_matrix, least);
+        }
     }
-    return found;
+    return least;
 }
 
 void attiq_rigid_transition(attiq_estimator *estimator, const attiq_span *span, transition *step)
@@ -30,8 +42,10 @@ void attiq_rigid_transition(attiq_estimator *estimator, const attiq_span *span, 
     if (first > 0U) {
         attiq_follow_scale(&body->earlier, &factor, first);
     }
-    if ((first > 0U) && !axes_are_defined(estimator)) {
+    const attiq_real open_axes = (first > 0U) ? variance_of_axes(estimator) : REAL(0);
+    if (open_axes > REAL(0)) { /* Φ is truncated, and so still seems to reveal them in time */
         attiq_follow_axes(&body->model, &body->earlier, &motion, &factor, first);
+        raise_doubt(&estimator->monitor.doubt.disputed, open_axes);
     }
     attiq_history_shift(&estimator->motion.history, vec3_scale(body->drift, REAL(-1)));
     body->drift = vec3_all(REAL(0));

@@ -20,6 +20,7 @@ from attiq.reference.math.vector import (
     vec3_subtract,
     vec3_zero,
 )
+from attiq.reference.monitor.doubt import raised_doubt
 from attiq.reference.monitor.sensors import is_trusted
 from attiq.reference.motion.body import BODY_INERTIA, body_advance, body_prior, body_reading
 from attiq.reference.motion.body_step import body_transition
@@ -27,18 +28,25 @@ from attiq.reference.motion.gauge import body_as_it_is, follow_axes, follow_scal
 from attiq.reference.motion.history import history_shift
 from attiq.reference.motion.motion import motion_rate, motion_rebase, motion_turn
 from attiq.reference.motion.wheels import allow_for_leap, wheels_variance
-from attiq.reference.sensors.calibration import first_of
+from attiq.reference.sensors.calibration import block_prior_variance, first_of
 from attiq.reference.state import Estimator, Span
 from attiq.settings.blocks import BLOCK_MATRIX, BLOCK_MOTION, BLOCK_MOUNTING, has_block
 
+VAGUEST_AXES = 4e-4
 
-def axes_are_defined(estimator: Estimator) -> bool:
-    return any(
-        sensor.report.accepted > 0
-        and not has_block(estimator.blocks, BLOCK_MOUNTING + i)
-        and (i >= VECTORS or not has_block(estimator.blocks, BLOCK_MATRIX + i))
-        for i, sensor in enumerate(estimator.monitor.sensor)
-    )
+
+def prior_of(estimator: Estimator, block: int) -> Real:
+    is_learnt = has_block(estimator.blocks, block)
+    return block_prior_variance(estimator.settings, block) if is_learnt else estimator.real(0)
+
+
+def variance_of_axes(estimator: Estimator) -> Real:
+    least = estimator.real(VAGUEST_AXES)
+    for i, sensor in enumerate(estimator.monitor.sensor):
+        if sensor.report.accepted > 0:
+            of_matrix = prior_of(estimator, BLOCK_MATRIX + i) if i < VECTORS else 0
+            least = real_min(prior_of(estimator, BLOCK_MOUNTING + i) + of_matrix, least)
+    return least
 
 
 def rigid_transition(estimator: Estimator, span: Span) -> Transition:
@@ -47,8 +55,9 @@ def rigid_transition(estimator: Estimator, span: Span) -> Transition:
     motion = describe_motion(estimator, span, attitude_of(estimator), estimator.filter.mean.bias)
     if first > 0:
         follow_scale(body.earlier, factor, first)
-    if first > 0 and not axes_are_defined(estimator):
+    if first > 0 and (open_axes := variance_of_axes(estimator)) > 0:
         follow_axes(body.model, body.earlier, motion, factor, first)
+        estimator.monitor.doubt.disputed = raised_doubt(estimator.monitor.doubt.disputed, open_axes)
     history_shift(estimator.motion.history, vec3_scale(body.drift, -1))
     body.drift, body.earlier = vec3_zero(span.duration), body_as_it_is(body.model)
     allow_for_leap(body.wheels, factor)
