@@ -10,8 +10,6 @@
 #include "math/screen.h"
 #include "sensors/reference.h"
 
-#define UNKNOWN_TURN (REAL_PI * REAL_PI)
-
 /* m²/s². A spacecraft that moves across the vertical more slowly has no plane of orbit. */
 #define SLOWEST_LEVEL REAL(1)
 
@@ -40,15 +38,13 @@ static void describe_pointing(const attiq_estimator *estimator, const prediction
     const attiq_vec3 sigma = attiq_sigma_about_axes(estimator, &axes, ahead->turn_variance);
     const attiq_vec3 variance = has_sigma ? ahead->rate_variance : vec3_all(REAL(0));
     const attiq_real total = has_sigma ? vec3_square(sigma) : (REAL(3) * ahead->turn_variance);
-    attiq_estimate estimate;
-    attiq_get_estimate(estimator, &estimate);
     *pointing = (attiq_pointing){
         .quaternion = ahead->attitude,
         .rate = ahead->rate,
         .sigma = sigma,
         .rate_sigma = {real_sqrt(variance.x), real_sqrt(variance.y), real_sqrt(variance.z)},
-        .mode = estimate.mode,
-        .flags = estimate.flags,
+        .mode = estimator->monitor.modes.mode,
+        .flags = reported_flags(estimator),
         .is_trusted = is_trusted(&estimator->monitor) && (ahead->turn_variance < UNKNOWN_TURN) &&
                       sigma_is_below(total, REAL(2) * estimator->settings->max_sigma)};
 }

@@ -111,7 +111,7 @@ attiq_status attiq_predict_motion(const attiq_estimator *estimator, attiq_time t
                      (REAL(0.5) * real_abs(span.lead)) + real_min(span.lag, real_abs(span.lead)));
     if ((step > LONGEST_STEP) || (step < -LONGEST_STEP) ||
         !carry_prediction(estimator, &span, ahead)) {
-        ahead->turn_variance = REAL_PI * REAL_PI;
+        ahead->turn_variance = UNKNOWN_TURN;
         return ATTIQ_BAD_TIME;
     }
     return ATTIQ_OK;

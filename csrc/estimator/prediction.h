@@ -3,6 +3,9 @@
 #define ATTIQ_ESTIMATOR_PREDICTION_H
 
 #include "attiq/estimator.h"
+#include "math/scalar.h"
+
+#define UNKNOWN_TURN (REAL_PI * REAL_PI)
 
 typedef struct {
     attiq_quat attitude;

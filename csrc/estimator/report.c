@@ -47,7 +47,7 @@ void attiq_get_estimate(const attiq_estimator *estimator, attiq_estimate *estima
     estimate->bias = *gyro_bias(estimator);
     estimate->sigma = vec3_all(REAL(ATTIQ_UNKNOWN_SIGMA));
     estimate->mode = estimator->monitor.modes.mode;
-    estimate->flags = estimator->monitor.flags | (estimator->carrier * ATTIQ_FLAG_NO_MODEL);
+    estimate->flags = reported_flags(estimator);
     if (has_attitude && (filter_of(estimator)->covariance != NULL)) {
         const attiq_mat3 axes = quat_axes(attitude_of(estimator));
         estimate->sigma = sigma_of(estimator, &axes);

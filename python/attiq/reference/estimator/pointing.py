@@ -10,7 +10,7 @@ from attiq.reference.environment.magnetic_field import find_magnetic_field
 from attiq.reference.environment.sun import Sunlight, find_sunlight, geocentric_sun
 from attiq.reference.estimator.filtering import attitude_variance, filter_of
 from attiq.reference.estimator.prediction import Prediction, predict_motion, unknown_turn
-from attiq.reference.estimator.report import get_estimate, sigma_about_axes
+from attiq.reference.estimator.report import reported_flags, sigma_about_axes
 from attiq.reference.math.quaternion import (
     quat_axes,
     quat_conjugate,
@@ -80,14 +80,13 @@ def describe_pointing(estimator: Estimator, ahead: Prediction) -> Pointing:
     has_sigma, turn = filter_of(estimator).covariance is not None, ahead.turn_variance
     sigma = sigma_about_axes(estimator, quat_axes(ahead.attitude), turn)
     rate_sigma = Vec3(*map(real_sqrt, ahead.rate_variance if has_sigma else vec3_zero(turn)))
-    total, estimate = vec3_square(sigma) if has_sigma else 3 * turn, get_estimate(estimator)
+    total = vec3_square(sigma) if has_sigma else 3 * turn
     is_sure = turn < unknown_turn(estimator) and sigma_is_below(
         total, 2 * estimator.settings.max_sigma
     )
     trust = bool(is_trusted(estimator.monitor) and is_sure)
-    return Pointing(
-        ahead.attitude, ahead.rate, sigma, rate_sigma, estimate.mode, estimate.flags, trust
-    )
+    mode, flags = estimator.monitor.modes.mode, reported_flags(estimator)
+    return Pointing(ahead.attitude, ahead.rate, sigma, rate_sigma, mode, flags, trust)
 
 
 def predict_pointing(estimator: Estimator, time: int) -> tuple[Pointing, Status]:

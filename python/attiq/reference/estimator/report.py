@@ -79,6 +79,10 @@ def sigma_of(estimator: Estimator, axes: Mat3) -> Vec3:
     return Vec3(*(sigma_about(covariance, axes[i], floor, added[i]) for i in range(3)))
 
 
+def reported_flags(estimator: Estimator) -> int:
+    return estimator.monitor.flags | estimator.carrier * Flag.NO_MODEL.value
+
+
 def get_estimate(estimator: Estimator) -> Estimate:
     mode = estimator.monitor.modes.mode
     has_attitude = mode != Mode.UNINITIALISED
@@ -86,8 +90,7 @@ def get_estimate(estimator: Estimator) -> Estimate:
     sigma = vec3_all(estimator.real(UNKNOWN_SIGMA))
     if has_attitude and filter_of(estimator).covariance is not None:
         sigma = sigma_of(estimator, quat_axes(attitude_of(estimator)))
-    flags = estimator.monitor.flags | estimator.carrier * Flag.NO_MODEL.value
-    return Estimate(quaternion, gyro_bias(estimator), sigma, mode, flags)
+    return Estimate(quaternion, gyro_bias(estimator), sigma, mode, reported_flags(estimator))
 
 
 def widened(sigma: Real, variance: Real) -> Real:
