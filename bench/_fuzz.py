@@ -127,7 +127,7 @@ def _seeds_at(setup: Setup, log: Log, moment: int) -> Iterator[tuple[str, bytes]
     restore = _piece(Kind.RESTORE, checkpoint), _piece(Kind.CONFIGURE, blob)
     yield "frames", _session(start, *halves, *save)
     yield "frames", _session(start, _piece(Kind.STEP, step), *restore)
-    if not (setup.has_body or setup.photodiodes or setup.uses_orbit):
+    if not (setup.has_body or setup.uses_orbit):
         of_version_1 = [each for each in outputs if each.tag <= Tag.TRACKER_REPORT]
         masked = next(Version1.steps(rows.time, samples, of_version_1, 1000))
         yield "frames", _session((Kind.START, blob), (Kind.STEP, masked), (Kind.SAVE, b""))

@@ -19,14 +19,12 @@ from attiq.settings import Settings, load_settings
 from attiq.sim import load_scenario, simulate
 from attiq.sim.campaign.matrix.trace import trace_of
 from attiq.sim.flight import Flight, chunks_in
-from attiq.sim.scenario import read_tables
 from attiq.sim.sensors import World
-from bench import _suchai
-from bench._data import ROOT
+from bench import _learning, _suchai
+from bench._learning import THIRD_ORBIT
 
 Tables = Mapping[str, Any]
 
-THIRD_ORBIT = 2 / 3
 FAULT_START, FAULT_DURATION = 6000.0, 5700.0
 # The face that looks away from the Earth at nadir, and so has the most sunlight.
 STRUCK = "mz"
@@ -34,7 +32,7 @@ STRUCK = "mz"
 
 def mission(motion: str = "tumble", *, has_field: bool = True, **each: Any) -> dict[str, Any]:
     """`each` changes every photodiode."""
-    tables = read_tables(ROOT / "examples/scenarios/standard_photodiodes_tumble.toml")
+    tables = _learning.mission("photodiodes_tumble")
     tables["photodiode"] = {name: own | each for name, own in tables["photodiode"].items()}
     tables["motion"] = tables["motion"] if motion == "tumble" else {"kind": motion}
     return tables if has_field else tables | {"vector": {}}

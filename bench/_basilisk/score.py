@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from attiq.core.arrays import Floats, Mask
-from attiq.core.rotations import lengths, turn_between
+from attiq.core.rotations import lengths, turn_between, unit
 from attiq.sim.campaign.misleading import is_misleading
 from examples.basilisk.flight import Flight
 from examples.basilisk.mission import Timeline
@@ -62,7 +62,7 @@ def errors_of(flight: Flight, quaternion: Floats, rate: Floats) -> Errors:
 
 def _commanded_attitude(flight: Flight) -> Floats:
     outward, normal = flight.truth.r_BN_N, np.cross(flight.truth.r_BN_N, flight.truth.v_BN_N)
-    axes = [axis / lengths(axis)[:, None] for axis in (outward, np.cross(normal, outward), normal)]
+    axes = [unit(axis) for axis in (outward, np.cross(normal, outward), normal)]
     hill = Rotation.from_matrix(np.stack(axes, axis=-1))
     return np.asarray((hill * Rotation.from_quat(flight.rows["targets"])).as_quat())
 

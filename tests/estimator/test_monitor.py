@@ -195,8 +195,7 @@ def test_a_lone_sensor_that_looks_wild_may_be_a_gyro_of_the_wrong_sign():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_wild_sensor_is_never_taken_for_a_noisy_one(seed):
-    fault = {"kind": "wild", "sensor": "mag", "start": 200}
-    flight = attiq.sim.simulate(nadir(fault=[fault], duration=3000), seed)
+    flight = attiq.sim.simulate(nadir(fault("wild", "mag", 200), duration=3000), seed)
     result = attiq.estimate_log(flight.log, settings=flight.settings, details=True)
     assert result.health["mag"].noise.max() == 1
 

@@ -14,8 +14,8 @@ from attiq.analysis.fitting.given import rounded
 from attiq.analysis.fitting.photodiode import Exposures, Response, fit_response
 from attiq.analysis.fitting.recording import Recording
 from attiq.analysis.fitting.wording import degrees
+from attiq.analysis.smooth.sweep import is_trusted
 from attiq.core.arrays import Floats, Mask, Nanoseconds
-from attiq.core.codes import Mode
 from attiq.core.result import Result
 from attiq.core.rotations import inverse, lengths, rotate, unit
 from attiq.core.time import EARLIEST, julian_dates
@@ -87,8 +87,8 @@ def _sun_strength(utc: Nanoseconds) -> Floats:
 def _settled(result: Result) -> Mask:
     """Of a run that is hardly ever trusted, the second half. If the attitude is wrong even there,
     no cosine will fit."""
-    is_trusted = np.isin(result.mode, (Mode.TRACKING, Mode.COASTING))
-    return is_trusted if is_trusted.mean() > 0.1 else np.arange(len(result)) >= len(result) / 2
+    trusted = is_trusted(result)
+    return trusted if trusted.mean() > 0.1 else np.arange(len(result)) >= len(result) / 2
 
 
 def _calibrated(

@@ -40,16 +40,14 @@ def command(
     checked = load_scenario(changed(read_tables(scenario), parse_changes(changes)))
     matching = suited(load_settings(matching_settings(checked)), filter)
     sensors = [name for name, kind in sensor_kinds(checked).items() if kind != "position"]
-    endings = dict.fromkeys(checked.tracker, "_q") | dict.fromkeys(checked.photodiode, "_light")
-    keys = {name: name + endings.get(name, "") for name in sensors}
     counts: Counter[str] = Counter()
 
     def logs() -> Iterator[Log]:
         with progress_bar() as bar:
             task = bar.add_task("simulating", total=checked.duration)
             for flight in simulate_chunks(checked, seed):
-                for name, key in keys.items():
-                    counts[name] += int(flight.log.has_sample(key).sum())
+                for name in sensors:
+                    counts[name] += int(flight.log.has_sample(checked.series_of(name)).sum())
                 bar.update(task, completed=flight.seconds[-1])
                 yield flight.log
 
